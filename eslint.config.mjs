@@ -1,0 +1,48 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import ts from "typescript-eslint";
+
+/** The folders of src/, from the builders down. Each may import only those after it. */
+const LAYERS = [
+  ...["cli", "monitor", "testing", "cdc", "etl", "api", "spark", "connectors", "engine", "operators"],
+  ...["checkpoint", "plan", "functions", "formats", "kafka", "data", "support"],
+];
+
+const layering = LAYERS.map((layer, depth) => ({
+  files: [`src/${layer}/**/*.ts`],
+  ignores: ["**/*.test.ts"],
+  rules: {
+    "no-restricted-imports": [
+      "error",
+      {
+        patterns: [
+          {
+            regex: `^freshet|^(\\.\\./)+(${["index$", ...LAYERS.slice(0, depth).map((above) => `${above}(/|$)`)].join("|")})`,
+            message: "Imports point one way, from the builders toward data/.",
+          },
+          ...(layer === "kafka" ? [] : [{ regex: "^kafkajs", message: "Only src/kafka imports kafkajs." }]),
+        ],
+      },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ["dist", "coverage", "checkpoints"] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  { rules: { "no-undef": "off", eqeqeq: "error", "prefer-const": "error" } },
+  {
+    files: ["src/**/*.ts"],
+    ignores: ["**/*.test.ts"],
+    languageOptions: { parserOptions: { project: "tsconfig.build.json", tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      "@typescript-eslint/await-thenable": "error",
+      "@typescript-eslint/consistent-type-imports": ["error", { fixStyle: "inline-type-imports" }],
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-floating-promises": "error",
+      "@typescript-eslint/no-misused-promises": "error",
+    },
+  },
+  layering,
+);

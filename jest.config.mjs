@@ -1,0 +1,16 @@
+const shared = {
+  testEnvironment: "node",
+  transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2023", parser: { syntax: "typescript" } } }] },
+  moduleNameMapper: {
+    "^freshet$": "<rootDir>/src/index.ts",
+    "^freshet/testing$": "<rootDir>/src/testing/index.ts",
+  },
+};
+
+export default {
+  testTimeout: 120_000,
+  projects: [
+    { ...shared, displayName: "unit", roots: ["<rootDir>/src", "<rootDir>/test"], testMatch: ["**/*.test.ts"] },
+    { ...shared, displayName: "integration", roots: ["<rootDir>/integration"], testMatch: ["**/*.test.ts"] },
+  ],
+};

@@ -1,0 +1,27 @@
+export type Entry = readonly [key: Buffer, value: Buffer];
+
+/** Keys from `from` up to but not including `to`, in the order of their bytes. */
+export interface KeyRange {
+  readonly from?: Buffer;
+  readonly to?: Buffer;
+}
+
+/**
+ * One operator's keyed state. Reads see the batch's own writes. Those take effect together with the batch's output,
+ * or not at all. The store keeps the buffers that it is given, so they must not be changed or be views of a chunk.
+ */
+export interface StateStore {
+  getMany(keys: readonly Buffer[]): Promise<(Buffer | undefined)[]>;
+  /** Writes, or deletes where the value is `null`. Await it: a large batch's changes spill to disk. */
+  write(changes: readonly (readonly [key: Buffer, value: Buffer | null])[]): Promise<void>;
+  /** Pages of entries in key order. It costs what it returns. Keys already returned may be written meanwhile. */
+  scan(range: KeyRange): AsyncIterable<readonly Entry[]>;
+}
+
+/** What a piece of state holds. A restart is refused if any of this differs from what the checkpoint has. */
+export interface StateDescription {
+  /** Names its store. It stays the same when stateless steps change. */
+  readonly id: string;
+  /** Readable facts, compared one by one: `{ operator: "aggregate", keys: "user STRING" }`. */
+  readonly facts: Readonly<Record<string, string>>;
+}

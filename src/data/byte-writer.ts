@@ -1,0 +1,50 @@
+/** Below this, a loop beats the call into native code. */
+const SHORT = 48;
+
+/** A buffer that grows. Hot loops `reserve`, write to `bytes` themselves, and then move `length`. */
+export class ByteWriter {
+  bytes: Buffer;
+  length = 0;
+
+  constructor(capacity = 1024) {
+    this.bytes = Buffer.allocUnsafeSlow(capacity);
+  }
+
+  /** Makes room for `count` more bytes, which may replace `bytes`. */
+  reserve(count: number): void {
+    if (this.length + count <= this.bytes.length) return;
+    const grown = Buffer.allocUnsafeSlow(Math.max(this.bytes.length * 2, this.length + count));
+    this.bytes.copy(grown, 0, 0, this.length);
+    this.bytes = grown;
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = value;
+  }
+
+  copy(source: Uint8Array, start = 0, end = source.length): void {
+    this.reserve(end - start);
+    const { bytes } = this;
+    if (end - start > SHORT) bytes.set(source.subarray(start, end), this.length);
+    else for (let from = start, to = this.length; from < end; from++, to++) bytes[to] = source[from];
+    this.length += end - start;
+  }
+
+  /** As UTF-8. */
+  text(value: string): void {
+    this.reserve(value.length > SHORT ? Buffer.byteLength(value) : value.length * 3);
+    const { bytes, length } = this;
+    let ascii = 0;
+    if (value.length <= SHORT) {
+      for (let code; ascii < value.length && (code = value.charCodeAt(ascii)) < 0x80; ascii++)
+        bytes[length + ascii] = code;
+    }
+    this.length += ascii === value.length ? ascii : bytes.write(value, length);
+  }
+
+  /** What has been written, without a copy. */
+  view(): Buffer {
+    return this.bytes.subarray(0, this.length);
+  }
+}

@@ -1,0 +1,61 @@
+import type { Notebook } from "../checkpoint/notebook";
+import type { Chunk, Usage } from "../data/chunk";
+import type { StructType } from "../data/types";
+import type { Rejects } from "../operators/context";
+import type { SourceSpec } from "../plan/nodes";
+import type { Environment, Settings } from "../support/environment";
+import type { JsonValue } from "../support/json";
+
+/** A format that can be read. */
+export interface SourceProvider {
+  /** Checks the options and gives the columns, when the frame is built. It may read local files, but no network. */
+  schema(request: Omit<SourceSpec, "schema"> & { readonly schema?: StructType }, settings: Settings): StructType;
+  /** All the rows, for a batch frame. The consumer may stop early. */
+  read?(spec: SourceSpec, request: ReadRequest): AsyncIterable<Chunk>;
+  /** Connects for a stream. It rejects if the source cannot work, so that `start()` does. */
+  open?(spec: SourceSpec, environment: Environment, notebook: Notebook): Promise<Source>;
+}
+
+export interface ReadRequest {
+  readonly environment: Environment;
+  /** A column that is not used may be a null vector. */
+  readonly usage: Usage;
+  /** For a source that parses. */
+  readonly rejects: Rejects;
+}
+
+/** A position in a source. It is stored in the checkpoint, and shown as it is in progress reports. */
+export type Offset = JsonValue;
+
+/** A stream of rows that can be replayed: the same range always gives the same rows, in the same order per lane. */
+export interface Source<O extends Offset = Offset> {
+  /** For progress reports. */
+  readonly description: string;
+  /** What its offsets refer to. A checkpoint written under another identity is refused. */
+  readonly identity: string;
+  /** Where a query with no checkpoint begins. */
+  initialOffset(): Promise<O>;
+  /** The end of all that is there now, for `availableNow`. */
+  latestOffset(start: O): Promise<O>;
+  /** Chooses the next batch: of bounded size, and never past `until`. */
+  nextRange(start: O, until?: O): Promise<Range<O>>;
+  /** The rows from `start` up to `end`. It fetches ahead by a bounded amount, and the consumer may stop early. */
+  read(start: O, end: O, request: ReadRequest): AsyncIterable<Chunk>;
+  /** Resolves when there may be rows past `offset`, or when `signal` aborts. Without it, the engine polls. */
+  waitForData?(offset: O, signal: AbortSignal): Promise<void>;
+  /** All before `end` is committed, and will not be asked for again. */
+  committed?(end: O): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Range<O extends Offset = Offset> {
+  /** Deeply equal to the start when there is nothing to read. */
+  readonly end: O;
+  readonly latest: O;
+  /** The lanes that have rows past `end` already. */
+  readonly backlog: readonly string[];
+  /** The engine's own bound cut the batch short, not a user's limit, so the next follows without waiting. */
+  readonly hurry: boolean;
+  /** For progress reports. */
+  readonly metrics?: Readonly<Record<string, string>>;
+}

@@ -1,0 +1,79 @@
+import type { Usage } from "../data/chunk";
+import type { RowFaults } from "../data/faults";
+import type { DataType } from "../data/types";
+import type { Value } from "../data/values";
+import type { Vector } from "../data/vector";
+import type { Environment, Settings } from "../support/environment";
+
+/** A SQL function or operator: its name, its documentation, and how it types and computes a call. */
+export interface FunctionDefinition {
+  /** In lower case. An operator has its symbol. */
+  readonly name: string;
+  readonly aliases?: readonly string[];
+  /** For the reference page: `lpad(text, length[, pad])`. */
+  readonly signature: string;
+  readonly summary: string;
+  /** For a function that takes a lambda: the types of its parameters, given the arguments before it. */
+  readonly lambdaParameters?: (earlier: readonly Argument[]) => readonly DataType[];
+  /**
+   * Types a call, or throws an `AnalysisError` that says what the function takes. It runs when the frame is built,
+   * and again with the same arguments when the plan is compiled, so it must be cheap and do no I/O.
+   */
+  readonly bind: (args: readonly Argument[], context: BindContext) => Binding;
+}
+
+/** An argument as it was written, before any cast. For a lambda, its body. */
+export interface Argument {
+  readonly type: DataType;
+  readonly nullable: boolean;
+  /** Its alias, or the name of the column or field that it is. */
+  readonly name?: string;
+  /** Its value, if that is the same for every row. */
+  readonly constant: () => Value | undefined;
+}
+
+export interface BindContext extends Pick<Settings, "timeZone" | "warn"> {
+  /** The fields of a struct result that are read. The others must be checked, but may be left as null vectors. */
+  readonly usage: Usage;
+}
+
+export type Binding = {
+  readonly type: DataType;
+  /** True if unset. */
+  readonly nullable?: boolean;
+  /** The types that the arguments are cast to before the kernel sees them. One that is unset stays as it is. */
+  readonly casts?: readonly (DataType | undefined)[];
+  /** The result may differ between two evaluations, so the call is neither a constant nor moved. */
+  readonly volatile?: boolean;
+  /** The kernel may throw `NotReady`. */
+  readonly waits?: boolean;
+  /**
+   * Makes a row of each element of the result, which is an array of structs whose fields become the columns.
+   * An `outer` generator makes a row of nulls where there is no element.
+   */
+  readonly generator?: "inner" | "outer";
+} & ({ readonly kernel: () => Kernel } | { readonly lazyKernel: () => LazyKernel });
+
+/** Computes a column from evaluated arguments. A bad row is reported to the scope and left null; it never throws. */
+export type Kernel = (args: readonly Vector[], scope: Scope) => Vector;
+
+/** Evaluates its arguments itself, on only the rows that need them: CASE, AND, lambdas. */
+export type LazyKernel = (args: readonly Evaluator[], scope: Scope) => Vector;
+
+/** @param parameters For a lambda, its parameters' values, as long as the scope. */
+export type Evaluator = (scope: Scope, parameters?: readonly Vector[]) => Vector;
+
+/** The rows that an expression is being evaluated on. */
+export interface Scope extends RowFaults {
+  readonly length: number;
+  readonly environment: Environment;
+  /** The batch's time in milliseconds. A batch that is run again has the same. */
+  readonly batchTime: number;
+  column(id: number): Vector;
+  /** A scope of the given rows, which may repeat. Its faults count against the rows of this one. */
+  select(rows: Int32Array): Scope;
+  /** The same rows with failures ignored, for the `try_…` functions. */
+  lenient(): Scope;
+  /** The same rows with more columns, for a lambda's parameters. */
+  bind(ids: readonly number[], columns: readonly Vector[]): Scope;
+}

@@ -1,0 +1,83 @@
+import type { Usage } from "../data/chunk";
+import type { DataType, Field } from "../data/types";
+import type { Value } from "../data/values";
+
+/** A column of a plan node. Expressions refer to it by `id`, which is unique in the process and never stored. */
+export interface Attribute extends Field {
+  readonly id: number;
+  /** The alias of the frame that it belongs to. */
+  readonly qualifier?: string;
+  /** Set on an event-time column: the delay of its watermark, in milliseconds. */
+  readonly watermarkDelay?: number;
+}
+
+/** A user's function. Its real signature is checked where the user passes it. */
+export type Callback = (...args: never[]) => unknown;
+
+/** An expression whose names and types are known. */
+export type Expression = { readonly type: DataType; readonly nullable: boolean } & (
+  | { readonly kind: "column"; readonly id: number; readonly name: string }
+  | { readonly kind: "literal"; readonly value: Value }
+  | { readonly kind: "field"; readonly input: Expression; readonly index: number; readonly name: string }
+  | { readonly kind: "cast"; readonly input: Expression; readonly lenient: boolean }
+  | {
+      readonly kind: "call";
+      readonly name: string;
+      /** As written: the casts that the function asks for are added when it is compiled. */
+      readonly args: readonly Expression[];
+      readonly argumentNames: readonly (string | undefined)[];
+      readonly volatile: boolean;
+      readonly waits: boolean;
+      readonly generator?: "inner" | "outer";
+      /** Set by the optimizer. */
+      readonly usage?: Usage;
+    }
+  | { readonly kind: "lambda"; readonly parameters: readonly Attribute[]; readonly body: Expression }
+  | { readonly kind: "udf"; readonly callback: Callback; readonly args: readonly Expression[] }
+);
+
+export type ExpressionOf<K extends Expression["kind"]> = Extract<Expression, { kind: K }>;
+
+let lastId = 0;
+
+export function newAttribute(properties: Omit<Attribute, "id">): Attribute {
+  return { ...properties, id: ++lastId };
+}
+
+export function columnOf({ id, name, type, nullable }: Attribute): Expression {
+  return { kind: "column", id, name, type, nullable };
+}
+
+export function childrenOf(expression: Expression): readonly Expression[] {
+  if ("args" in expression) return expression.args;
+  if ("input" in expression) return [expression.input];
+  return expression.kind === "lambda" ? [expression.body] : [];
+}
+
+/** The same node with each direct child replaced. */
+export function mapChildren(expression: Expression, replace: (child: Expression) => Expression): Expression {
+  if ("args" in expression) return { ...expression, args: expression.args.map((arg) => replace(arg)) };
+  if ("input" in expression) return { ...expression, input: replace(expression.input) };
+  return expression.kind === "lambda" ? { ...expression, body: replace(expression.body) } : expression;
+}
+
+/** Whether the expression, or any part of it, passes the test. */
+export function contains(expression: Expression, test: (part: Expression) => boolean): boolean {
+  return test(expression) || childrenOf(expression).some((child) => contains(child, test));
+}
+
+/** The ids of the input columns that an expression reads. */
+export function referencesOf(expression: Expression): number[] {
+  if (expression.kind === "column") return [expression.id];
+  const ids = childrenOf(expression).flatMap(referencesOf);
+  return expression.kind === "lambda" ? ids.filter((id) => !expression.parameters.some((each) => each.id === id)) : ids;
+}
+
+export function isVolatile(expression: Expression): boolean {
+  return contains(expression, (part) => part.kind === "udf" || (part.kind === "call" && part.volatile));
+}
+
+/** The terms of `a AND b AND …`. */
+export function conjunctsOf(condition: Expression): Expression[] {
+  return condition.kind === "call" && condition.name === "and" ? condition.args.flatMap(conjunctsOf) : [condition];
+}

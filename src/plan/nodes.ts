@@ -1,0 +1,110 @@
+import type { Chunk, Usage } from "../data/chunk";
+import { type StructType, structType } from "../data/types";
+import type { Options } from "../support/options";
+import type { Attribute, Callback, Expression } from "./expression";
+import type { StatefulNode } from "./stateful/nodes";
+
+/** What a frame computes: a tree of read-only nodes, analyzed as it is built. */
+export type Plan =
+  | SourceNode
+  | LocalNode
+  | ProjectNode
+  | FilterNode
+  | GenerateNode
+  | UnionNode
+  | LimitNode
+  | CallbackNode
+  | WatermarkNode
+  | StatefulNode;
+
+export type PlanOf<K extends Plan["kind"]> = Extract<Plan, { kind: K }>;
+
+export interface Node<Kind extends string, Inputs extends readonly Plan[]> {
+  readonly kind: Kind;
+  readonly inputs: Inputs;
+  /** Its chunks have one column for each of these, in this order. */
+  readonly output: readonly Attribute[];
+  readonly streaming: boolean;
+}
+
+export type OutputMode = "append" | "update" | "complete";
+
+/** What a reader was told. */
+export interface SourceSpec {
+  readonly format: string;
+  /** A path given to `load` is the option `path`. */
+  readonly options: Options;
+  readonly schema: StructType;
+  readonly streaming: boolean;
+  /** What cannot be an option's text, and only the connector understands: a MemoryStream, a token callback. */
+  readonly handle?: unknown;
+}
+
+/** A source that appears twice in a plan has the same `spec` object in both places. */
+export interface SourceNode extends Node<"source", readonly []> {
+  readonly spec: SourceSpec;
+  readonly usage: Usage;
+}
+
+/** Rows held in memory. */
+export interface LocalNode extends Node<"local", readonly []> {
+  readonly chunks: readonly Chunk[];
+}
+
+export interface ProjectNode extends Node<"project", readonly [Plan]> {
+  /** One for each column of the output. */
+  readonly expressions: readonly Expression[];
+}
+
+/** Its output is any part of its input's, so that a column read only by the condition goes no further. */
+export interface FilterNode extends Node<"filter", readonly [Plan]> {
+  readonly condition: Expression;
+}
+
+/** Its output is its input's, and then the generator's fields. */
+export interface GenerateNode extends Node<"generate", readonly [Plan]> {
+  readonly generator: Expression;
+  readonly outer: boolean;
+}
+
+/** Its inputs have the types of its output, column for column. */
+export type UnionNode = Node<"union", readonly Plan[]>;
+
+export interface LimitNode extends Node<"limit", readonly [Plan]> {
+  readonly count: number;
+}
+
+/** A JavaScript step, which sees rows as objects. */
+export interface CallbackNode extends Node<"callback", readonly [Plan]> {
+  readonly step: "filter" | "map" | "flatMap" | "mapAsync" | "pipe";
+  readonly callback: Callback;
+  readonly concurrency: number;
+}
+
+/** Passes its input's columns on under the same ids, and tracks the greatest time in one of them. */
+export interface WatermarkNode extends Node<"watermark", readonly [Plan]> {
+  readonly columnId: number;
+  /** All in milliseconds. */
+  readonly delay: number;
+  readonly idleTimeout?: number;
+  readonly maxFutureSkew?: number;
+}
+
+export function schemaOf({ output }: Pick<Plan, "output">): StructType {
+  return structType(output.map(({ name, type, nullable }) => ({ name, type, nullable })));
+}
+
+/** Every node, inputs before the node that reads them, from left to right. */
+export function nodesOf(plan: Plan): Plan[] {
+  return [...plan.inputs.flatMap(nodesOf), plan];
+}
+
+/** The streaming sources, each once, in the order in which a checkpoint numbers them. */
+export function streamingSourcesOf(plan: Plan): SourceSpec[] {
+  return [...new Set(nodesOf(plan).flatMap((node) => (node.kind === "source" && node.streaming ? [node.spec] : [])))];
+}
+
+/** The same node over replaced inputs. */
+export function mapInputs<P extends Plan>(plan: P, replace: (input: Plan, index: number) => Plan): P {
+  return { ...plan, inputs: plan.inputs.map(replace) };
+}

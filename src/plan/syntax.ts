@@ -1,0 +1,50 @@
+import type { DataType } from "../data/types";
+import type { Value } from "../data/values";
+import type { Attribute, Callback } from "./expression";
+
+/** An expression as it was written, in SQL or with columns, before its names are looked up. */
+export type Syntax =
+  /** A column, perhaps after a frame's alias, and then fields. */
+  | { readonly kind: "name"; readonly path: readonly string[] }
+  /** A column of one particular frame, from `frame.col()`. */
+  | { readonly kind: "attribute"; readonly attribute: Attribute }
+  /** Every column, or every field of the struct or aliased frame at `path`. */
+  | { readonly kind: "star"; readonly path: readonly string[] }
+  | { readonly kind: "literal"; readonly type: DataType; readonly value: Value }
+  | { readonly kind: "call"; readonly name: string; readonly args: readonly Syntax[]; readonly distinct?: boolean }
+  | { readonly kind: "cast"; readonly input: Syntax; readonly type: DataType; readonly lenient: boolean }
+  /** `input.key` and `input[key]`: a field, an element or a map's value, by the type of `input`. */
+  | { readonly kind: "extract"; readonly input: Syntax; readonly key: Syntax }
+  /** Several names only for a generator. */
+  | { readonly kind: "alias"; readonly input: Syntax; readonly names: readonly string[] }
+  | { readonly kind: "lambda"; readonly parameters: readonly string[]; readonly body: Syntax }
+  | { readonly kind: "udf"; readonly callback: Callback; readonly type: DataType; readonly args: readonly Syntax[] }
+  /** A sort key, for `orderBy` alone. */
+  | { readonly kind: "order"; readonly input: Syntax; readonly descending: boolean; readonly nullsFirst: boolean };
+
+export function call(name: string, ...args: Syntax[]): Syntax {
+  return { kind: "call", name, args };
+}
+
+export function literal(type: DataType, value: Value): Syntax {
+  return { kind: "literal", type, value };
+}
+
+/** The same node with each direct child replaced. */
+export function mapSyntax(syntax: Syntax, replace: (child: Syntax) => Syntax): Syntax {
+  switch (syntax.kind) {
+    case "call":
+    case "udf":
+      return { ...syntax, args: syntax.args.map((arg) => replace(arg)) };
+    case "cast":
+    case "alias":
+    case "order":
+      return { ...syntax, input: replace(syntax.input) };
+    case "extract":
+      return { ...syntax, input: replace(syntax.input), key: replace(syntax.key) };
+    case "lambda":
+      return { ...syntax, body: replace(syntax.body) };
+    default:
+      return syntax;
+  }
+}

@@ -1,0 +1,13 @@
+const MIB = 1024 * 1024;
+
+/** Past any of these, input is refused at once. docs/limits.md explains them. */
+export const LIMITS = {
+  /** One record: a Kafka value, or a line, row or element of a file. */
+  recordBytes: 64 * MIB,
+  /** One compressed unit once it is decompressed: a Kafka record batch, an Avro block, a Parquet page. */
+  decompressedBytes: 128 * MIB,
+  /** Arrays, objects and elements inside each other, in a record or a schema. */
+  nestingDepth: 500,
+  /** Operators and calls inside each other, in an expression. */
+  expressionDepth: 500,
+} as const;

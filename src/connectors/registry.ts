@@ -1,0 +1,30 @@
+import type { SinkProvider } from "../engine/sink";
+import type { SourceProvider } from "../engine/source";
+import { AnalysisError } from "../support/errors";
+import { didYouMean } from "../support/suggest";
+
+const SOURCES: Readonly<Record<string, SourceProvider>> = {
+  // One line a format, in alphabetical order.
+};
+
+const SINKS: Readonly<Record<string, SinkProvider>> = {
+  // One line a format, in alphabetical order.
+};
+
+export function sourceProvider(format: string): SourceProvider {
+  return find(SOURCES, format, "read");
+}
+
+export function sinkProvider(format: string): SinkProvider {
+  return find(SINKS, format, "written");
+}
+
+function find<T>(table: Readonly<Record<string, T>>, format: string, verb: string): T {
+  const names = Object.keys(table);
+  const name = names.find((each) => each.toLowerCase() === String(format).trim().toLowerCase());
+  if (name !== undefined) return table[name];
+  throw new AnalysisError(
+    "DATA_SOURCE_NOT_FOUND",
+    `No format named "${format}" can be ${verb}. Use one of: ${names.join(", ")}.${didYouMean(String(format), names)}`,
+  );
+}

@@ -1,0 +1,64 @@
+import { memoryStateStores } from "../checkpoint/memory-state-store";
+import type { Chunk } from "../data/chunk";
+import { compile } from "../operators/compile";
+import { pull } from "../operators/pipeline";
+import type { Plan, SourceNode } from "../plan/nodes";
+import { optimize } from "../plan/optimize";
+import type { Environment, Settings } from "../support/environment";
+import { AnalysisError } from "../support/errors";
+import { RejectTally } from "./rejects";
+import type { ReadRequest, SourceProvider } from "./source";
+
+/** How long a batch action, or a query that is starting, waits for a server that is down. */
+export const PATIENCE_MS = 20_000;
+
+export interface BatchRuntime {
+  readonly settings: Settings;
+  readonly sourceProvider: (format: string) => SourceProvider;
+}
+
+/** Runs a batch frame once. However the consumer's loop ends, nothing is left running or connected. */
+export async function* runBatch(plan: Plan, { settings, sourceProvider }: BatchRuntime): AsyncGenerator<Chunk, void> {
+  const abandon = new AbortController();
+  const environment = actionEnvironment(settings, abandon.signal);
+  const rejects = new RejectTally(settings.logger);
+  const execution = compile(optimize(plan), { environment, state: memoryStateStores() });
+  await execution.open();
+  const chunks = pull(
+    execution.run({
+      environment,
+      batchId: 0,
+      time: settings.clock.now(),
+      read: (node) => readWhole(node, sourceProvider(node.spec.format), { environment, rejects, usage: node.usage }),
+      backlog: () => [],
+      rejects,
+    }),
+  );
+  try {
+    for (let next = await chunks.next(); !next.done; next = await chunks.next()) yield next.value;
+  } finally {
+    // In this order, since a source that is waiting for a server lets go only once it is told to.
+    abandon.abort();
+    await chunks.return();
+  }
+}
+
+/** What surrounds work that is not a stream, and so does not wait for ever. */
+export function actionEnvironment(settings: Settings, signal: AbortSignal): Environment {
+  return { ...settings, signal, waiting: () => () => {}, patienceMs: () => PATIENCE_MS };
+}
+
+/** All the rows of a source that is not a stream. */
+export function readWhole({ spec }: SourceNode, provider: SourceProvider, request: ReadRequest): AsyncIterable<Chunk> {
+  if (spec.streaming) {
+    throw new AnalysisError(
+      "STREAMING_FRAME",
+      "This frame is a stream, which has no end to read to. Start it with writeStream, or load it with read.",
+    );
+  }
+  if (provider.read !== undefined) return provider.read(spec, request);
+  throw new AnalysisError(
+    "UNSUPPORTED_DATA_SOURCE",
+    `The format "${spec.format}" can be read only as a stream. Use readStream.`,
+  );
+}

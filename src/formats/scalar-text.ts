@@ -1,0 +1,178 @@
+import { fitsLong, floorDivide } from "../data/long";
+import { formatDecimal, parseDecimal } from "../data/decimal";
+import { formatDouble, formatFloat } from "../data/number-text";
+import { formatDate, isDateInRange, isTimestampInRange } from "../data/time/calendar";
+import { parseDate, parseTimestamp } from "../data/time/parse";
+import { compilePattern } from "../data/time/pattern";
+import { type TimeZone, timeZone } from "../data/time/zone";
+import { type DataType, isIntegral, isNumeric, sqlType } from "../data/types";
+import { valueText } from "../data/value-text";
+import type { Value } from "../data/values";
+import { excerpt } from "../support/errors";
+import type { OptionReader } from "../support/options";
+
+const MICROS_PER_DAY = 86_400_000_000n;
+const DEFAULT_TIMESTAMP_FORMAT = "yyyy-MM-dd'T'HH:mm:ss.SSSXXX";
+
+/** How a text format spells dates, times and decimals. */
+export interface TextOptions {
+  readonly zone: TimeZone;
+  /** Unset for ISO 8601, which is read as leniently as CAST reads it. */
+  readonly dateFormat?: string;
+  readonly timestampFormat?: string;
+  /** The `locale` writes one and a half as 1,5. */
+  readonly decimalComma: boolean;
+}
+
+export function readTextOptions(options: OptionReader, sessionZone: string): TextOptions {
+  const [dateFormat, timestampFormat] = [options.string("dateFormat"), options.string("timestampFormat")];
+  for (const pattern of [dateFormat, timestampFormat]) if (pattern !== undefined) compilePattern(pattern);
+  options.accept("timestampNTZFormat", "enableDateTimeParsingFallback");
+  const zone = timeZone(options.string("timeZone") ?? sessionZone);
+  return { zone, dateFormat, timestampFormat, decimalComma: readDecimalComma(options) };
+}
+
+function readDecimalComma(options: OptionReader): boolean {
+  const locale = options.string("locale");
+  try {
+    return locale !== undefined && (1.5).toLocaleString(locale.replaceAll("_", "-")).includes(",");
+  } catch {
+    throw options.invalid("locale", "Give a language tag, such as en-US or de-DE.");
+  }
+}
+
+const INTEGER = /^[+-]?\d+$/;
+const FLOATING = /^[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|Infinity|NaN)$/i;
+const GROUPED = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/;
+const BASE_64 = /^[A-Za-z0-9+/]*={0,2}$/;
+
+export const INTEGER_BOUNDS = { tinyint: 2 ** 7, smallint: 2 ** 15, int: 2 ** 31 } as const;
+
+/** Reads the text of a scalar, giving `undefined` if it is not of the type. Only a STRING keeps spaces around it. */
+export function textReader(type: DataType, options: TextOptions): (text: string) => Value | undefined {
+  if (type.kind === "string") return (text) => text;
+  const read = trimmedReader(type, options);
+  return (text) => read(text.trim());
+}
+
+function trimmedReader(type: DataType, options: TextOptions): (text: string) => Value | undefined {
+  switch (type.kind) {
+    case "boolean":
+      return (text) => (/^true$/i.test(text) ? true : /^false$/i.test(text) ? false : undefined);
+    case "tinyint":
+    case "smallint":
+    case "int": {
+      const bound = INTEGER_BOUNDS[type.kind];
+      return (text) => (INTEGER.test(text) && Number(text) >= -bound && Number(text) < bound ? +text | 0 : undefined);
+    }
+    case "bigint":
+      return readLong;
+    case "float":
+    case "double":
+      return (text) => {
+        const value = readFloating(plainNumber(text, options));
+        return value !== undefined && type.kind === "float" ? Math.fround(value) : value;
+      };
+    case "decimal":
+      return (text) => parseDecimal(plainNumber(text, options), type.precision, type.scale);
+    case "binary":
+      return readBase64;
+    case "date":
+      return dateReader(options);
+    case "timestamp":
+      return timestampReader(options);
+    default:
+      return () => undefined;
+  }
+}
+
+function readLong(text: string): bigint | undefined {
+  // BigInt takes quadratic time over a long run of digits.
+  if (!INTEGER.test(text) || Math.abs(Number(text)) > 2 ** 63) return undefined;
+  return fitsLong(BigInt(text)) ? BigInt(text) : undefined;
+}
+
+function readFloating(text: string): number | undefined {
+  if (!FLOATING.test(text)) return undefined;
+  const value = Number(text);
+  return Number.isNaN(value) && !text.endsWith("NaN") ? undefined : value;
+}
+
+/** With a point for decimals, and no marks between thousands. Marks in other places stay, and so are refused. */
+function plainNumber(text: string, { decimalComma }: TextOptions): string {
+  const english = decimalComma ? text.replace(/[.,\s]/g, (mark) => (mark === "," ? "." : ",")) : text;
+  return GROUPED.test(english) ? english.replaceAll(",", "") : english;
+}
+
+function readBase64(text: string): Buffer | undefined {
+  const packed = text.replace(/\s+/g, "");
+  return packed.length % 4 === 0 && BASE_64.test(packed) ? Buffer.from(packed, "base64") : undefined;
+}
+
+function dateReader({ dateFormat }: TextOptions): (text: string) => number | undefined {
+  const [pattern, utc] = [dateFormat === undefined ? undefined : compilePattern(dateFormat), timeZone("UTC")];
+  return (text) => {
+    const micros = pattern?.parse(text, utc);
+    const days = micros === undefined ? undefined : Number(floorDivide(micros, MICROS_PER_DAY));
+    const read = pattern === undefined ? parseDate(text) : days;
+    return read !== undefined && isDateInRange(read) ? read : undefined;
+  };
+}
+
+function timestampReader({ timestampFormat, zone }: TextOptions): (text: string) => bigint | undefined {
+  const pattern = timestampFormat === undefined ? undefined : compilePattern(timestampFormat);
+  return (text) => {
+    const micros = pattern === undefined ? parseTimestamp(text, zone) : pattern.parse(text, zone);
+    return micros !== undefined && isTimestampInRange(micros) ? micros : undefined;
+  };
+}
+
+/** Writes a value that is not null. BINARY is base 64. */
+export function textWriter(type: DataType, options: TextOptions): (value: Value) => string {
+  switch (type.kind) {
+    case "float":
+      return (value) => formatFloat(value as number);
+    case "double":
+      return (value) => formatDouble(value as number);
+    case "decimal":
+      return (value) => formatDecimal(value as bigint, type.scale);
+    case "binary":
+      return (value) => (value as Buffer).toString("base64");
+    case "date": {
+      if (options.dateFormat === undefined) return (value) => formatDate(value as number);
+      const [pattern, utc] = [compilePattern(options.dateFormat), timeZone("UTC")];
+      return (value) => pattern.format(BigInt(value as number) * MICROS_PER_DAY, utc);
+    }
+    case "timestamp": {
+      const pattern = compilePattern(options.timestampFormat ?? DEFAULT_TIMESTAMP_FORMAT);
+      return (value) => pattern.format(value as bigint, options.zone);
+    }
+    default:
+      return valueText(type, options.zone, "cast");
+  }
+}
+
+/** The reason to give when `textReader` refuses the text of a field, with the likely remedy. */
+export function describeMismatch(field: string, text: string, type: DataType, options: TextOptions): string {
+  return `The field ${field} holds ${excerpt(text, 40)}, which is not a valid ${sqlType(type)}.${remedy(text.trim(), type, options)}`;
+}
+
+/** A sentence with its leading space, or nothing. */
+export function remedy(text: string, type: DataType, options: TextOptions): string {
+  if (type.kind === "date" || type.kind === "timestamp") {
+    const [option, convert] =
+      type.kind === "date"
+        ? (["dateFormat", "date_from_unix_date"] as const)
+        : (["timestampFormat", "timestamp_millis, timestamp_micros or timestamp_seconds"] as const);
+    if (options[option] !== undefined) return ` The option "${option}" is "${options[option]}".`;
+    if (FLOATING.test(text)) return ` If it counts from 1970, read it as a number and convert it with ${convert}.`;
+    return ` If it is not in ISO 8601, set the option "${option}".`;
+  }
+  if (isIntegral(type) && INTEGER.test(text)) return " It is out of range: use a wider type.";
+  if (isIntegral(type) && FLOATING.test(text)) return " Use DOUBLE or DECIMAL for numbers with a fraction or exponent.";
+  if (type.kind === "decimal" && FLOATING.test(text) && !options.decimalComma) return " Use a greater precision.";
+  if (isNumeric(type) && /^[+-]?[\d. ]*,\d+$/.test(text) && !options.decimalComma) {
+    return ' If that is a decimal comma, set the option "locale", for example to de-DE.';
+  }
+  return type.kind === "binary" ? " BINARY is written in base 64, with padding." : "";
+}

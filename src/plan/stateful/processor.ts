@@ -1,0 +1,5 @@
+export type TimeMode = "none" | "eventTime" | "processingTime";
+
+export interface StatefulProcessor {
+  readonly timeMode?: TimeMode;
+}

@@ -1,0 +1,63 @@
+import { formatDecimal } from "./decimal";
+import { formatDouble, formatFloat } from "./number-text";
+import { civilFromMicros, formatDate, padded } from "./time/calendar";
+import type { TimeZone } from "./time/zone";
+import type { DataType } from "./types";
+import type { Value } from "./values";
+
+/** `CAST(… AS STRING)` and `show()` differ in how they write NULL and BINARY. */
+export type TextStyle = "cast" | "show";
+
+export function valueText(type: DataType, zone: TimeZone, style: TextStyle): (value: Value) => string {
+  const present = presentText(type, zone, style) as (value: Value) => string;
+  const absent = style === "cast" ? "null" : "NULL";
+  return (value) => (value === null ? absent : present(value));
+}
+
+function presentText(type: DataType, zone: TimeZone, style: TextStyle): (value: never) => string {
+  switch (type.kind) {
+    case "float":
+      return formatFloat;
+    case "double":
+      return formatDouble;
+    case "decimal":
+      return (unscaled: bigint) => formatDecimal(unscaled, type.scale);
+    case "binary":
+      return style === "cast" ? String : hexBytes;
+    case "date":
+      return formatDate;
+    case "timestamp":
+      return (micros: bigint) => dayAndTime(zone.toLocal(micros), formatDate);
+    case "dayTimeInterval":
+      return (micros: bigint) =>
+        `INTERVAL '${micros < 0n ? "-" : ""}${dayAndTime(micros < 0n ? -micros : micros, String)}' DAY TO SECOND`;
+    case "yearMonthInterval":
+      return (months: number) =>
+        `INTERVAL '${months < 0 ? "-" : ""}${Math.floor(Math.abs(months) / 12)}-${Math.abs(months) % 12}' YEAR TO MONTH`;
+    case "array": {
+      const element = valueText(type.element, zone, style);
+      return (values: Value[]) => `[${values.map(element).join(", ")}]`;
+    }
+    case "map": {
+      const [key, value] = [valueText(type.key, zone, style), valueText(type.value, zone, style)];
+      return (entries: Value[][]) => `{${entries.map((entry) => `${key(entry[0])} -> ${value(entry[1])}`).join(", ")}}`;
+    }
+    case "struct": {
+      const fields = type.fields.map((each) => valueText(each.type, zone, style));
+      return (values: Value[]) => `{${fields.map((text, index) => text(values[index])).join(", ")}}`;
+    }
+    default:
+      return String;
+  }
+}
+
+function hexBytes(bytes: Buffer): string {
+  const digits = bytes.toString("hex").toUpperCase();
+  return `[${digits.replace(/..(?!$)/g, "$& ")}]`;
+}
+
+function dayAndTime(micros: bigint, dayText: (days: number) => string): string {
+  const { days, hour, minute, second, micro } = civilFromMicros(micros);
+  const fraction = micro === 0 ? "" : `.${padded(micro, 6).replace(/0+$/, "")}`;
+  return `${dayText(days)} ${padded(hour)}:${padded(minute)}:${padded(second)}${fraction}`;
+}

@@ -11,6 +11,13 @@ export default {
   testTimeout: 120_000,
   projects: [
     { ...shared, displayName: "unit", roots: ["<rootDir>/src", "<rootDir>/test"], testMatch: ["**/*.test.ts"] },
-    { ...shared, displayName: "integration", roots: ["<rootDir>/integration"], testMatch: ["**/*.test.ts"] },
+    {
+      ...shared,
+      displayName: "integration",
+      roots: ["<rootDir>/integration"],
+      testMatch: ["**/*.test.ts"],
+      globalSetup: "<rootDir>/integration/support/global-setup.ts",
+      globalTeardown: "<rootDir>/integration/support/global-teardown.ts",
+    },
   ],
 };

@@ -1,0 +1,1 @@
+export { type StartedKafka, startKafka, type StartKafkaOptions } from "./start-kafka";

@@ -1,0 +1,97 @@
+import type { DataType } from "../types";
+import { type Value, vectorOf } from "../values";
+import { bytesVector, doubleVector, intVector, layoutOf, longVector, structVector, type Vector } from "../vector";
+import { ByteReader, NULL, SIGN_BIT, viewOf } from "./primitives";
+import { valueCodec } from "./value-codec";
+
+/**
+ * Reads the rows that start at `cursors` into columns, and leaves each cursor at the end of its row.
+ * Strings stay ranges of `bytes`, which must not change afterwards.
+ */
+export function decodeRows(types: readonly DataType[], bytes: Buffer, cursors: Int32Array): Vector[] {
+  return types.map((type) => decodeColumn(type, bytes, cursors));
+}
+
+function decodeColumn(type: DataType, bytes: Buffer, cursors: Int32Array): Vector {
+  if (type.kind === "struct") {
+    const nulls = readTags(bytes, cursors);
+    const fields = type.fields.map((field) => decodeColumn(field.type, bytes, cursors));
+    return structVector(cursors.length, nulls, fields);
+  }
+  switch (layoutOf(type)) {
+    case "int":
+      return readInts(readTags(bytes, cursors), viewOf(bytes), cursors);
+    case "double":
+      return readDoubles(readTags(bytes, cursors), viewOf(bytes), cursors);
+    case "long":
+      return readLongs(readTags(bytes, cursors), viewOf(bytes), cursors);
+    case "bytes":
+      return readRanges(readTags(bytes, cursors), bytes, cursors);
+    default:
+      return valueByValue(type, bytes, cursors);
+  }
+}
+
+function readTags(bytes: Buffer, cursors: Int32Array): Uint8Array | null {
+  let nulls: Uint8Array | null = null;
+  for (let row = 0; row < cursors.length; row++) {
+    if (bytes[cursors[row]++] === NULL) (nulls ??= new Uint8Array(cursors.length))[row] = 1;
+  }
+  return nulls;
+}
+
+function readInts(nulls: Uint8Array | null, view: DataView, cursors: Int32Array): Vector {
+  const vector = intVector(cursors.length, nulls);
+  for (let row = 0; row < cursors.length; row++) {
+    if (nulls !== null && nulls[row] === 1) continue;
+    vector.values[row] = view.getInt32(cursors[row]);
+    cursors[row] += 4;
+  }
+  return vector;
+}
+
+function readDoubles(nulls: Uint8Array | null, view: DataView, cursors: Int32Array): Vector {
+  const vector = doubleVector(cursors.length, nulls);
+  for (let row = 0; row < cursors.length; row++) {
+    if (nulls !== null && nulls[row] === 1) continue;
+    vector.values[row] = view.getFloat64(cursors[row]);
+    cursors[row] += 8;
+  }
+  return vector;
+}
+
+function readLongs(nulls: Uint8Array | null, view: DataView, cursors: Int32Array): Vector {
+  const vector = longVector(cursors.length, nulls);
+  for (let row = 0; row < cursors.length; row++) {
+    if (nulls !== null && nulls[row] === 1) continue;
+    vector.words[2 * row + 1] = view.getInt32(cursors[row]) ^ SIGN_BIT;
+    vector.words[2 * row] = view.getInt32(cursors[row] + 4);
+    cursors[row] += 8;
+  }
+  return vector;
+}
+
+function readRanges(nulls: Uint8Array | null, bytes: Buffer, cursors: Int32Array): Vector {
+  const { length } = cursors;
+  const [starts, ends] = [new Int32Array(length), new Int32Array(length)];
+  const input = new ByteReader(bytes);
+  for (let row = 0; row < length; row++) {
+    if (nulls !== null && nulls[row] === 1) continue;
+    input.position = cursors[row];
+    starts[row] = input.skip(input.size());
+    ends[row] = cursors[row] = input.position;
+  }
+  return bytesVector(length, nulls, bytes, starts, ends);
+}
+
+function valueByValue(type: DataType, bytes: Buffer, cursors: Int32Array): Vector {
+  const { read } = valueCodec(type);
+  const input = new ByteReader(bytes);
+  const values: Value[] = [];
+  for (let row = 0; row < cursors.length; row++) {
+    input.position = cursors[row];
+    values.push(read(input));
+    cursors[row] = input.position;
+  }
+  return vectorOf(type, values);
+}

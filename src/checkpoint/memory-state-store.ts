@@ -1,7 +1,6 @@
+import { after, PAGE_ENTRIES } from "./key-value-store";
 import { OrderedMap } from "./ordered-map";
 import type { Entry, KeyRange, StateStore } from "./state-store";
-
-const PAGE_ENTRIES = 1024;
 
 /** State that is thrown away afterwards, as a batch frame's is. */
 export class MemoryStateStore implements StateStore {
@@ -23,7 +22,7 @@ export class MemoryStateStore implements StateStore {
     for (let next = from?.toString("latin1") ?? ""; ;) {
       const page = this.entries.range(next, to?.toString("latin1"), PAGE_ENTRIES);
       if (page.length === 0) return;
-      next = `${page[page.length - 1][0]}\0`;
+      next = after(page);
       yield page.map(([key, value]) => [Buffer.from(key, "latin1"), value]);
     }
   }

@@ -1,0 +1,242 @@
+import { randomUUID } from "node:crypto";
+import { CheckpointError } from "../support/errors";
+import type { JsonValue } from "../support/json";
+import { Turns } from "../support/turns";
+import { decodeChanges, encodeChanges } from "./change-page";
+import { differences, type QueryDescription } from "./description";
+import { damaged } from "./errors";
+import { type Change, endOf, type KeyValueStore, pagesOf } from "./key-value-store";
+import { type Attempt, emptyLog, type Log, type PlannedBatch } from "./log";
+import type { Notebook } from "./notebook";
+import { PendingState } from "./pending-state";
+import type { StateStore } from "./state-store";
+
+const [LOG, DESCRIPTION, REDO] = ["log", "description", "redo"];
+const undoKey = (page: number): string => `undo/${page}`;
+const lettersKey = (page: number): string => `letters/${page}`;
+
+/** How much of a batch's changes to state is held in memory. */
+const SPILL_BYTES = 64 * 1024 * 1024;
+
+/**
+ * What a query has done, and what it is in the middle of. Each method is one atomic write, unless it says otherwise.
+ *
+ * Changes to state are held in memory, and stored by the write that commits the batch. When there are too many, they
+ * are stored early together with the values that they replace, so that they can be undone.
+ */
+export class Checkpoint {
+  private pending: PendingState;
+  /** Whether `pending` belongs to `log.prepared`. After a restart, only the stored copy does. */
+  private holdsPrepared = false;
+  private isSynced = true;
+  private readonly turns = new Turns();
+
+  private constructor(
+    private readonly store: KeyValueStore,
+    private current: Log,
+    private described: QueryDescription | undefined,
+    private readonly spillBytes: number,
+  ) {
+    this.pending = this.newPending();
+  }
+
+  /** Writes nothing. It takes over the store, and closes it if it fails. */
+  static async open(store: KeyValueStore, spillBytes = SPILL_BYTES): Promise<Checkpoint> {
+    try {
+      const [log, description] = (await store.getMany([LOG, DESCRIPTION])).map((value) => parse(store, value));
+      const current = (log as Log | undefined) ?? emptyLog(randomUUID());
+      return new Checkpoint(store, current, description as QueryDescription | undefined, spillBytes);
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
+  }
+
+  get location(): string {
+    return this.store.location;
+  }
+
+  get log(): Log {
+    return this.current;
+  }
+
+  get description(): QueryDescription | undefined {
+    return this.described;
+  }
+
+  /** It lasts until `discard` or `commit` settles an attempt that was interrupted. */
+  state(id: string): StateStore {
+    return this.pending.open(id);
+  }
+
+  notebook(name: string): Notebook {
+    const { store } = this;
+    const prefix = `notes/${name}/`;
+    return {
+      getMany: async (keys) => (await store.getMany(keys.map((key) => prefix + key))).map((each) => parse(store, each)),
+      write: (changes) =>
+        this.write(
+          {},
+          changes.map(([key, value]) => [prefix + key, value === undefined ? null : serialize(value)]),
+        ),
+      scan: async function* (start) {
+        for await (const page of pagesOf(store, prefix + start, endOf(prefix + start))) {
+          for (const [key, value] of page) yield [key.slice(prefix.length), parse(store, value) as JsonValue];
+        }
+      },
+    };
+  }
+
+  /**
+   * Refuses a query that would misread what is stored.
+   *
+   * @returns Whether the stored offsets are this query's. If no batch was ever planned, any query may begin anew.
+   */
+  accepts(wanted: QueryDescription): boolean {
+    if (this.described === undefined) return false;
+    const found = differences(this.described, wanted);
+    if (found.length === 0) return true;
+    if (this.log.committed.batchId < 0 && this.log.planned === undefined) return false;
+    throw new CheckpointError(
+      "CHECKPOINT_QUERY_CHANGED",
+      `The checkpoint ${this.location} was written by a query with other sources or state. ${found.join(" ")} ` +
+        `Undo the change, or start afresh in a new checkpointLocation.`,
+    );
+  }
+
+  /** Records the query, and where its next batch starts. */
+  async describe(description: QueryDescription, offsets = this.log.committed.offsets): Promise<void> {
+    await this.write({ committed: { ...this.log.committed, offsets } }, [[DESCRIPTION, serialize(description)]]);
+    this.described = description;
+  }
+
+  /** Makes the next batch start elsewhere. Call `discard` first. */
+  async move(offsets: readonly JsonValue[]): Promise<void> {
+    await this.write({ committed: { ...this.log.committed, offsets }, planned: undefined });
+  }
+
+  /** @param durable If false, the plan is stored with whatever is written next. */
+  async plan(planned: PlannedBatch, { durable }: { readonly durable: boolean }): Promise<void> {
+    if (durable) await this.write({ planned });
+    else await this.turns.take(async () => (this.current = { ...this.current, planned }));
+  }
+
+  /** Sets aside a page of the batch's dead letters. Await one before adding the next. */
+  async addLetters(page: Buffer): Promise<void> {
+    const { letterPages } = this.log;
+    await this.write({ letterPages: letterPages + 1 }, [[lettersKey(letterPages), page]]);
+  }
+
+  /** Stores all that `commit` needs, so that a later run can finish the attempt. */
+  async prepare(prepared: Attempt): Promise<void> {
+    const changes = this.pending.unspilled();
+    await this.write({ prepared }, [[REDO, encodeChanges(changes)]]);
+    this.holdsPrepared = true;
+  }
+
+  /** Makes the planned batch the committed one, with its state. Its dead letters are then owed. */
+  async commit({ attemptId, summary }: Attempt): Promise<void> {
+    const { planned, prepared, undoPages, letterPages } = this.log;
+    const { batchId, offsets } = planned as PlannedBatch;
+    const isRecovered = prepared !== undefined && !this.holdsPrepared;
+    const changes = isRecovered ? await this.readChanges(REDO) : this.pending.unspilled();
+    // If a write that changes only the log is lost, recovery repeats it from `prepared` and the sink's marker.
+    const sync = prepared === undefined || changes.length + undoPages + letterPages > 0;
+    if (prepared !== undefined && changes.length > 0) changes.push([REDO, null]);
+    const committed = { batchId, attemptId, offsets, summary };
+    await this.write(
+      { committed, planned: undefined, prepared: undefined, undoPages: 0, owesLetters: letterPages > 0 },
+      changes.concat(deletions(undoPages, undoKey)),
+      sync,
+    );
+    this.holdsPrepared = false;
+    if (isRecovered) this.pending = this.newPending();
+    else this.pending.clear();
+  }
+
+  /** Drops the attempt at the planned batch, and keeps the plan. It takes several writes, and may be cut short. */
+  async discard(): Promise<void> {
+    this.pending = this.newPending();
+    this.holdsPrepared = false;
+    // First, so that an attempt that is partly undone can never be committed.
+    if (this.log.prepared !== undefined) await this.write({ prepared: undefined }, [[REDO, null]]);
+    for (let page = this.log.undoPages - 1; page >= 0; page--) {
+      await this.write({ undoPages: page }, [...(await this.readChanges(undoKey(page))), [undoKey(page), null]]);
+    }
+    const { letterPages, owesLetters } = this.log;
+    if (letterPages > 0 && !owesLetters) await this.write({ letterPages: 0 }, deletions(letterPages, lettersKey));
+  }
+
+  /** The pages of dead letters that are owed. */
+  async *letters(): AsyncIterable<Buffer> {
+    for (let page = 0; page < this.log.letterPages; page++) yield await this.read(lettersKey(page));
+  }
+
+  /** Records that the dead-letter sink has committed what was owed. */
+  async settleLetters(): Promise<void> {
+    const { committed, published, letterPages } = this.log;
+    await this.write(
+      {
+        owesLetters: false,
+        letterPages: 0,
+        published: { batchId: published.batchId + 1, attemptId: committed.attemptId },
+      },
+      deletions(letterPages, lettersKey),
+    );
+  }
+
+  /** Syncs the last commit, if that was put off. Without it, a marker that expires could leave a batch in doubt. */
+  async sync(): Promise<void> {
+    if (!this.isSynced) await this.write({});
+  }
+
+  close(): Promise<void> {
+    return this.store.close();
+  }
+
+  private newPending(): PendingState {
+    return new PendingState(this.store, this.spillBytes, async (changes) => {
+      const { undoPages } = this.log;
+      const previous = await this.store.getMany(changes.map(([key]) => key));
+      const undo = encodeChanges(changes.map(([key], index) => [key, previous[index] ?? null]));
+      await this.write({ undoPages: undoPages + 1 }, [...changes, [undoKey(undoPages), undo]]);
+    });
+  }
+
+  /** Every write carries the whole log, so none depends on an earlier one that was not synced. */
+  private write(update: Partial<Log>, changes: readonly Change[] = [], sync = true): Promise<void> {
+    return this.turns.take(async () => {
+      const log = { ...this.current, ...update };
+      await this.store.write([...changes, [LOG, serialize(log)]], { sync });
+      [this.current, this.isSynced] = [log, sync];
+    });
+  }
+
+  private async read(key: string): Promise<Buffer> {
+    const [value] = await this.store.getMany([key]);
+    if (value === undefined) throw damaged(this.location, `its entry "${key}" is missing`);
+    return value;
+  }
+
+  private async readChanges(key: string): Promise<Change[]> {
+    const changes = decodeChanges(await this.read(key));
+    if (changes === undefined) throw damaged(this.location, `its entry "${key}" is unreadable`);
+    return changes;
+  }
+}
+
+function deletions(pages: number, keyOf: (page: number) => string): Change[] {
+  return Array.from({ length: pages }, (_, page) => [keyOf(page), null]);
+}
+
+function serialize(value: unknown): Buffer {
+  return Buffer.from(JSON.stringify(value));
+}
+
+function parse(store: KeyValueStore, value: Buffer | undefined): JsonValue | undefined {
+  try {
+    return value && (JSON.parse(value.toString()) as JsonValue);
+  } catch (error) {
+    throw damaged(store.location, "one of its entries is not JSON", error);
+  }
+}

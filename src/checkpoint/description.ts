@@ -1,0 +1,56 @@
+import type { StateDescription } from "./state-store";
+
+/** What a checkpoint's offsets and state mean. */
+export interface QueryDescription {
+  readonly name?: string;
+  readonly sources: readonly SourceDescription[];
+  readonly states: readonly StateDescription[];
+}
+
+export interface SourceDescription {
+  readonly format: string;
+  /** What its offsets refer to. */
+  readonly identity: string;
+  /** The rest is for whoever inspects the checkpoint, and is free to change. */
+  readonly description: string;
+  readonly brokers?: string;
+}
+
+/** A sentence for each change that would make the new query misread what the old one stored. */
+export function differences(stored: QueryDescription, wanted: QueryDescription): string[] {
+  return [...sourceDifferences(stored.sources, wanted.sources), ...stateDifferences(stored.states, wanted.states)];
+}
+
+function sourceDifferences(stored: readonly SourceDescription[], wanted: readonly SourceDescription[]): string[] {
+  const show = ({ format, identity }: SourceDescription): string => `${format} (${identity})`;
+  if (stored.length !== wanted.length) {
+    return [`The sources were ${stored.map(show).join(", ")}, and are now ${wanted.map(show).join(", ")}.`];
+  }
+  return stored.flatMap((was, index) =>
+    show(was) === show(wanted[index])
+      ? []
+      : [`Source ${index + 1} was ${show(was)}, and is now ${show(wanted[index])}.`],
+  );
+}
+
+function stateDifferences(stored: readonly StateDescription[], wanted: readonly StateDescription[]): string[] {
+  const ids = new Set([...stored, ...wanted].map(({ id }) => id));
+  return [...ids].flatMap((id) => {
+    const [was, now] = [stored, wanted].map((states) => states.find((state) => state.id === id)?.facts);
+    if (was === undefined) return [`The state "${id}" is new (${showFacts(now)}).`];
+    if (now === undefined) return [`The state "${id}" is gone (${showFacts(was)}).`];
+    return Object.keys({ ...was, ...now })
+      .filter((fact) => was[fact] !== now[fact])
+      .map((fact) => `In the state "${id}", ${fact} changed from ${showFact(was[fact])} to ${showFact(now[fact])}.`);
+  });
+}
+
+function showFacts(facts: StateDescription["facts"] = {}): string {
+  return Object.entries(facts)
+    .map(([fact, value]) => `${fact}: ${value}`)
+    .join("; ");
+}
+
+function showFact(value: string | undefined): string {
+  return value === undefined || value === "" ? "none" : `[${value}]`;
+}

@@ -1,0 +1,34 @@
+/** `null` deletes. */
+export type Change = readonly [key: string, value: Buffer | null];
+
+/** All that a checkpoint asks of its storage. Keys are ordered by code point. */
+export interface KeyValueStore {
+  /** Names it in messages. */
+  readonly location: string;
+  getMany(keys: readonly string[]): Promise<(Buffer | undefined)[]>;
+  /** The first entries from `from` up to but not including `to`. It may give fewer than `limit`, but none only at the end. */
+  range(from: string, to: string, limit: number): Promise<[key: string, value: Buffer][]>;
+  /**
+   * All or nothing, and one at a time. A write that is not synced may be lost, even if a later one survives:
+   * LevelDB does not sync a log file that it has moved on from.
+   */
+  write(changes: Iterable<Change>, options: { readonly sync: boolean }): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Every entry of a range, a page at a time. */
+export async function* pagesOf(store: KeyValueStore, from: string, to: string): AsyncIterable<[string, Buffer][]> {
+  for (let page; (page = await store.range(from, to, PAGE_ENTRIES)).length > 0; from = after(page)) yield page;
+}
+
+export const PAGE_ENTRIES = 1024;
+
+/** The least key that follows a page. */
+export function after(page: readonly (readonly [string, unknown])[]): string {
+  return `${page[page.length - 1][0]}\0`;
+}
+
+/** A key above all those that start with `prefix`. */
+export function endOf(prefix: string): string {
+  return `${prefix}\u{10ffff}`;
+}

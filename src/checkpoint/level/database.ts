@@ -1,0 +1,46 @@
+import { Level } from "level";
+import type { Change } from "../key-value-store";
+
+const MIB = 1024 * 1024;
+
+/** A LevelDB database with text keys, in the few terms that a checkpoint uses. */
+export class Database {
+  private constructor(private readonly level: Level<string, Buffer>) {}
+
+  static async open(folder: string, { create }: { readonly create: boolean }): Promise<Database> {
+    const level = new Level<string, Buffer>(folder, {
+      valueEncoding: "buffer",
+      createIfMissing: create,
+      // Larger than the default, since each flush of it is compacted into most of the tables below.
+      writeBufferSize: 16 * MIB,
+    });
+    await level.open();
+    return new Database(level);
+  }
+
+  getMany(keys: readonly string[]): Promise<(Buffer | undefined)[]> {
+    return this.level.getMany(keys as string[]);
+  }
+
+  async range(from: string, to: string, limit: number): Promise<[string, Buffer][]> {
+    const iterator = this.level.iterator({ gte: from, lt: to, limit, highWaterMarkBytes: 4 * MIB });
+    try {
+      return await iterator.nextv(limit);
+    } finally {
+      await iterator.close();
+    }
+  }
+
+  async write(changes: Iterable<Change>, sync: boolean): Promise<void> {
+    const batch = this.level.batch();
+    for (const [key, value] of changes) {
+      if (value === null) batch.del(key);
+      else batch.put(key, value);
+    }
+    await batch.write({ sync });
+  }
+
+  close(): Promise<void> {
+    return this.level.close();
+  }
+}

@@ -1,0 +1,69 @@
+import type { JsonValue } from "../support/json";
+
+/**
+ * The offset log and the commit log, trimmed to the one entry of each that recovery needs. They are stored as a
+ * single value that each write replaces, so that they are always consistent and leave no tombstones.
+ */
+export interface Log {
+  readonly queryId: string;
+  readonly committed: CommittedBatch;
+  /** The batch after `committed`, once its ranges are chosen. */
+  readonly planned?: PlannedBatch;
+  /** The attempt at `planned` that the sink may have committed. */
+  readonly prepared?: Attempt;
+  /** How many pages there are of old values for the state that the batch under way has overwritten. */
+  readonly undoPages: number;
+  /** How many pages of dead letters there are: `committed`'s if `owesLetters`, or else those of the batch under way. */
+  readonly letterPages: number;
+  readonly owesLetters: boolean;
+  /** What the dead-letter sink last committed. It numbers its batches apart, since most have no dead letters. */
+  readonly published: Stamp;
+}
+
+/** Names one attempt at one batch. */
+export interface Stamp {
+  /** -1 before the first. */
+  readonly batchId: number;
+  readonly attemptId: string;
+}
+
+export interface CommittedBatch extends Stamp {
+  /** For each source, where the next batch starts. */
+  readonly offsets: readonly JsonValue[];
+  readonly summary?: BatchSummary;
+}
+
+export interface PlannedBatch {
+  readonly batchId: number;
+  readonly time: number;
+  /** For each source, where the batch ends. */
+  readonly offsets: readonly JsonValue[];
+  /** For each source, the lanes that had more. */
+  readonly backlog: readonly (readonly string[])[];
+}
+
+export interface Attempt {
+  readonly attemptId: string;
+  readonly hasOutput: boolean;
+  readonly summary: BatchSummary;
+}
+
+/** For whoever inspects the checkpoint. The engine never reads it back. */
+export interface BatchSummary {
+  readonly time: number;
+  readonly watermark?: string;
+  readonly stateRows: number;
+}
+
+const NO_BATCH: Stamp = { batchId: -1, attemptId: "" };
+
+export function emptyLog(queryId: string): Log {
+  return {
+    queryId,
+    committed: { ...NO_BATCH, offsets: [] },
+    undoPages: 0,
+    letterPages: 0,
+    owesLetters: false,
+    published: NO_BATCH,
+  };
+}

@@ -45,6 +45,8 @@ export type Binding = {
   readonly casts?: readonly (DataType | undefined)[];
   /** The result may differ between two evaluations, so the call is neither a constant nor moved. */
   readonly volatile?: boolean;
+  /** It reports malformed records, so it runs even where nothing reads its result. */
+  readonly parses?: boolean;
   /** The kernel may throw `NotReady`. */
   readonly waits?: boolean;
   /**

@@ -27,6 +27,7 @@ export type Expression = { readonly type: DataType; readonly nullable: boolean }
       readonly args: readonly Expression[];
       readonly argumentNames: readonly (string | undefined)[];
       readonly volatile: boolean;
+      readonly parses: boolean;
       readonly waits: boolean;
       readonly generator?: "inner" | "outer";
       /** Set by the optimizer. */

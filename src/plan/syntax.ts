@@ -1,5 +1,7 @@
 import type { DataType } from "../data/types";
 import type { Value } from "../data/values";
+import { AnalysisError } from "../support/errors";
+import { LIMITS } from "../support/limits";
 import type { Attribute, Callback } from "./expression";
 
 /** An expression as it was written, in SQL or with columns, before its names are looked up. */
@@ -47,4 +49,19 @@ export function mapSyntax(syntax: Syntax, replace: (child: Syntax) => Syntax): S
     default:
       return syntax;
   }
+}
+
+export function tooComplex(): AnalysisError {
+  return new AnalysisError(
+    "LIMIT_EXCEEDED",
+    `The expression nests more than ${LIMITS.expressionDepth} levels deep, or has more than ${LIMITS.expressionSize} parts. ` +
+      "Split it over several withColumn steps.",
+  );
+}
+
+/** A column's name or dotted path, as `col` takes it. Backticks keep dots and stars as they are. */
+export function parseName(text: string): Syntax {
+  const parts = [...`${text}.`.matchAll(/(?:`((?:[^`]|``)*)`|([^.]*))\./gy)];
+  const path = parts.map(([, quoted, plain]) => quoted?.replaceAll("``", "`") ?? plain);
+  return parts.at(-1)?.[2] === "*" ? { kind: "star", path: path.slice(0, -1) } : { kind: "name", path };
 }

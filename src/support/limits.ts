@@ -10,4 +10,6 @@ export const LIMITS = {
   nestingDepth: 500,
   /** Operators and calls inside each other, in an expression. */
   expressionDepth: 500,
+  /** All the operators, calls, names and literals in one expression. */
+  expressionSize: 100_000,
 } as const;

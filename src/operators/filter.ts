@@ -1,0 +1,38 @@
+import { takeRows } from "../data/chunk";
+import type { BooleanVector } from "../data/vector";
+import { compileExpression } from "../plan/evaluate";
+import type { FilterNode } from "../plan/nodes";
+import { chunkScope } from "../plan/scope";
+import { ChunkFaults } from "./chunk-faults";
+import type { Operator, QueryContext } from "./context";
+import { perChunk } from "./per-chunk";
+import { rowJson } from "./row-json";
+
+export function filterOperator(node: FilterNode, input: Operator, { environment }: QueryContext): Operator {
+  const attributes = node.inputs[0].output;
+  const positions = node.output.map(({ id }) => attributes.findIndex((each) => each.id === id));
+  const evaluate = compileExpression(node.condition, environment);
+  return perChunk(input, [node.condition], (chunk, batch) => {
+    const faults = new ChunkFaults();
+    const passes = evaluate(chunkScope(chunk, attributes, batch, faults)) as BooleanVector;
+    const kept = faults.settle(chunk, batch.rejects, rowJson(chunk, attributes));
+    const rows = kept?.filter((row) => passes.values[row] === 1 && passes.nulls?.[row] !== 1) ?? trueRows(passes);
+    const narrowed = {
+      length: chunk.length,
+      columns: positions.map((index) => chunk.columns[index]),
+      lineage: chunk.lineage,
+    };
+    return rows.length === chunk.length ? narrowed : takeRows(narrowed, rows);
+  });
+}
+
+/** The rows where a condition is true, found without a branch that the data could make unpredictable. */
+export function trueRows({ length, values, nulls }: BooleanVector): Int32Array {
+  const rows = new Int32Array(length);
+  let count = 0;
+  for (let row = 0; row < length; row++) {
+    rows[count] = row;
+    count += nulls === null ? values[row] : values[row] & ~nulls[row] & 1;
+  }
+  return rows.subarray(0, count);
+}

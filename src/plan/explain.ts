@@ -1,0 +1,58 @@
+import { quoteName } from "../data/types";
+import { redactOption } from "../support/secrets";
+import type { Attribute } from "./expression";
+import type { Plan } from "./nodes";
+import { printExpression } from "./sql/printer";
+import { describeStateful } from "./stateful/describe";
+
+/** The plan as a tree, a line for each step, with secrets hidden. */
+export function explain(plan: Plan): string {
+  return `${lines(plan).join("\n")}\n`;
+}
+
+function lines(plan: Plan): string[] {
+  const inputs: readonly Plan[] = plan.inputs;
+  const below = inputs.flatMap((input, index) => {
+    const [first, rest] = index === inputs.length - 1 ? ["+- ", "   "] : [":- ", ":  "];
+    return lines(input).map((line, number) => (number === 0 ? first : rest) + line);
+  });
+  return [describe(plan), ...below];
+}
+
+function names(attributes: readonly Attribute[]): string {
+  return `[${attributes.map(({ name }) => quoteName(name)).join(", ")}]`;
+}
+
+function describe(plan: Plan): string {
+  switch (plan.kind) {
+    case "source": {
+      const { spec, usage } = plan;
+      const options = Object.entries(spec.options).map(([name, value]) => `${name}=${redactOption(name, value)}`);
+      const read = plan.output.filter((_, index) => usage === true || usage[index] !== undefined);
+      return [spec.streaming ? "ReadStream" : "Read", spec.format, names(read), ...options].join(" ");
+    }
+    case "local":
+      return `LocalRows ${names(plan.output)}`;
+    case "project": {
+      const columns = plan.expressions.map((expression, index) => {
+        const [text, name] = [printExpression(expression), quoteName(plan.output[index].name)];
+        return text === name ? name : `${text} AS ${name}`;
+      });
+      return `Project [${columns.join(", ")}]`;
+    }
+    case "filter":
+      return `Filter ${printExpression(plan.condition)}`;
+    case "generate":
+      return `Generate ${printExpression(plan.generator)}`;
+    case "union":
+      return "Union";
+    case "limit":
+      return `Limit ${plan.count}`;
+    case "callback":
+      return `JavaScript ${plan.step} ${names(plan.output)}`;
+    case "watermark":
+      return `Watermark ${names(plan.output.filter(({ id }) => id === plan.columnId))} ${plan.delay} ms`;
+    default:
+      return describeStateful(plan);
+  }
+}

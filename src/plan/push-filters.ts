@@ -1,0 +1,57 @@
+import { filterBy } from "./build";
+import {
+  type Attribute,
+  columnOf,
+  conjunctsOf,
+  type Expression,
+  isVolatile,
+  mapChildren,
+  referencesOf,
+} from "./expression";
+import { mapInputs, type Plan } from "./nodes";
+
+/**
+ * Moves each filter below the watermarks whose column it does not read, as Spark does, so that rows it drops do not
+ * advance them. Elsewhere a filter stays where it is: above a projection, it reads vectors that are already built.
+ */
+export function pushFilters(plan: Plan): Plan {
+  const node = mapInputs(plan, pushFilters);
+  if (node.kind !== "filter" || !node.streaming || isVolatile(node.condition)) return node;
+  const terms = conjunctsOf(node.condition);
+  if (terms.every((term) => sink(term, node.inputs[0]) === undefined)) return node;
+  return terms.reduce((input, term) => sink(term, input) ?? filterBy(input, term), node.inputs[0]);
+}
+
+/** The plan with the condition applied below a watermark, or `undefined` if it reaches none. */
+function sink(condition: Expression, plan: Plan): Plan | undefined {
+  const over = (input: Plan | undefined): Plan | undefined => input && mapInputs(plan, () => input);
+  switch (plan.kind) {
+    case "watermark":
+      if (referencesOf(condition).includes(plan.columnId)) return undefined;
+      return over(sink(condition, plan.inputs[0]) ?? filterBy(plan.inputs[0], condition));
+    case "filter":
+      return isVolatile(plan.condition) ? undefined : over(sink(condition, plan.inputs[0]));
+    case "project": {
+      const rewritten = substitute(condition, plan.output, plan.expressions);
+      return isVolatile(rewritten) ? undefined : over(sink(rewritten, plan.inputs[0]));
+    }
+    case "union": {
+      const conditions = plan.inputs.map((input) => substitute(condition, plan.output, input.output.map(columnOf)));
+      const sunk = plan.inputs.map((input, index) => sink(conditions[index], input));
+      if (sunk.every((input) => input === undefined)) return undefined;
+      return mapInputs(plan, (input, index) => sunk[index] ?? filterBy(input, conditions[index]));
+    }
+    default:
+      return undefined;
+  }
+}
+
+function substitute(
+  expression: Expression,
+  columns: readonly Attribute[],
+  definitions: readonly Expression[],
+): Expression {
+  if (expression.kind === "column")
+    return definitions[columns.findIndex(({ id }) => id === expression.id)] ?? expression;
+  return mapChildren(expression, (child) => substitute(child, columns, definitions));
+}

@@ -1,0 +1,93 @@
+import { readType } from "../../data/schema-parser";
+import { STRING } from "../../data/types";
+import type { Tokens } from "../../support/tokens";
+import { call, literal, type Syntax } from "../syntax";
+
+/** What the grammar of a call needs from the expression parser. */
+export interface Operands {
+  readonly tokens: Tokens;
+  expression(): Syntax;
+  /** An expression with no comparison or logic at its top. */
+  arithmetic(): Syntax;
+  /** An expression, perhaps with an alias. */
+  named(): Syntax;
+}
+
+type Form = (parser: Operands, name: string) => Syntax | undefined;
+
+const TRIM_SIDES = { LEADING: "ltrim", TRAILING: "rtrim", BOTH: "trim" };
+
+const cast: Form = (parser, name) => {
+  const input = parser.expression();
+  parser.tokens.expect("AS");
+  return { kind: "cast", input, type: readType(parser.tokens), lenient: name === "try_cast" };
+};
+
+/** `name(a, b, c)`, or the same with each keyword in place of a comma. */
+const withKeywords =
+  (...keywords: string[]): Form =>
+  (parser, name) => {
+    const args = parser.tokens.list(() => parser.expression());
+    for (const keyword of keywords) if (parser.tokens.accept(keyword)) args.push(parser.expression());
+    return call(name, ...args);
+  };
+
+/** A unit as a bare word, as in `timestampadd(HOUR, 1, t)`. */
+const withUnit: Form = (parser, name) => {
+  const { tokens } = parser;
+  const isUnit = /^(YEAR|QUARTER|MONTH|WEEK|DAY|DAYOFYEAR|HOUR|MINUTE|(MILLI|MICRO)?SECOND)$/.test(tokens.keyword());
+  if (!isUnit || tokens.keyword(1) !== ",") return undefined;
+  const unit = tokens.name();
+  tokens.next();
+  const args = tokens.list(() => parser.expression());
+  if (args.length !== 2) return call(name, { kind: "name", path: [unit] }, ...args);
+  return call(name.endsWith("add") ? "timestampadd" : "timestampdiff", literal(STRING, unit), ...args);
+};
+
+/** The calls whose arguments are not just a list of expressions. */
+const FORMS = new Map<string, Form>(
+  Object.entries<Form>({
+    cast,
+    try_cast: cast,
+    substring: withKeywords("FROM", "FOR"),
+    substr: withKeywords("FROM", "FOR"),
+    overlay: withKeywords("PLACING", "FROM", "FOR"),
+    timestampadd: withUnit,
+    timestampdiff: withUnit,
+    dateadd: withUnit,
+    date_add: withUnit,
+    datediff: withUnit,
+    date_diff: withUnit,
+    struct: (parser) => call("struct", ...parser.tokens.list(() => parser.named())),
+    extract: (parser) => {
+      const field = parser.tokens.next().text;
+      if (!parser.tokens.accept(",")) parser.tokens.expect("FROM");
+      return call("date_part", literal(STRING, field), parser.expression());
+    },
+    position: (parser) => {
+      const args = parser.tokens.list(() => parser.arithmetic());
+      if (parser.tokens.accept("IN")) args.push(parser.arithmetic());
+      return call("locate", ...args);
+    },
+    trim: (parser) => {
+      const { tokens } = parser;
+      const name = Object.entries(TRIM_SIDES).find(([side]) => tokens.accept(side))?.[1] ?? "trim";
+      return tokens.accept("FROM") ? call(name, parser.expression()) : withKeywords("FROM")(parser, name);
+    },
+  }),
+);
+
+/** Reads a call from after its opening parenthesis. */
+export function readCall(parser: Operands, name: string): Syntax {
+  const { tokens } = parser;
+  if (tokens.accept(")")) return call(name);
+  const result = FORMS.get(name)?.(parser, name) ?? readArguments(parser, name);
+  tokens.expect(")");
+  return result;
+}
+
+function readArguments(parser: Operands, name: string): Syntax {
+  const distinct = parser.tokens.accept("DISTINCT");
+  const args = parser.tokens.list(() => parser.expression());
+  return distinct ? { kind: "call", name, args, distinct } : { kind: "call", name, args };
+}

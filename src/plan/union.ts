@@ -1,0 +1,74 @@
+import { sameType, sqlType, VOID } from "../data/types";
+import { commonType } from "../functions/coercion";
+import { AnalysisError } from "../support/errors";
+import { project } from "./build";
+import { castTo } from "./evaluate";
+import { type Attribute, columnOf, type Expression, newAttribute } from "./expression";
+import { findColumn, listNames, requireColumn } from "./lookup";
+import type { Plan } from "./nodes";
+
+type Pair = readonly [Attribute | undefined, Attribute | undefined];
+
+const NULL: Expression = { kind: "literal", type: VOID, nullable: true, value: null };
+
+/** Pairs the columns by position. */
+export function union(left: Plan, right: Plan): Plan {
+  if (left.output.length !== right.output.length) {
+    throw new AnalysisError(
+      "NUM_COLUMNS_MISMATCH",
+      `A union needs as many columns on each side, but one has ${listNames(left.output)}; the other has ${listNames(right.output)}. ` +
+        "Select the same columns, or use unionByName with allowMissingColumns.",
+    );
+  }
+  return unite(
+    left,
+    right,
+    left.output.map((attribute, index) => [attribute, right.output[index]]),
+  );
+}
+
+export function unionByName(left: Plan, right: Plan, allowMissingColumns: boolean): Plan {
+  const twinIn = ({ output }: Plan, { name }: Attribute): Attribute | undefined =>
+    allowMissingColumns ? findColumn(output, [name])?.[0] : requireColumn(output, name);
+  const shared = left.output.map((attribute): Pair => [attribute, twinIn(right, attribute)]);
+  const extra = right.output.filter((attribute) => twinIn(left, attribute) === undefined);
+  return unite(left, right, [...shared, ...extra.map((attribute): Pair => [undefined, attribute])]);
+}
+
+function unite(left: Plan, right: Plan, pairs: readonly Pair[]): Plan {
+  if (left.streaming !== right.streaming) {
+    throw new AnalysisError(
+      "UNSUPPORTED_OPERATION",
+      "A stream cannot be united with a batch frame. Read both with readStream, or join them.",
+    );
+  }
+  const output = pairs.map((pair, index) =>
+    unitedColumn(pair, pairs.findIndex(([first]) => first?.id === pair[0]?.id) === index),
+  );
+  const inputs = [left, right].map((input, side) => {
+    const columns = output.map((attribute, index) => {
+      const own = pairs[index][side];
+      const watermarkDelay = own?.watermarkDelay;
+      return {
+        attribute: newAttribute({ ...attribute, watermarkDelay }),
+        expression: castTo(own === undefined ? NULL : columnOf(own), attribute.type),
+      };
+    });
+    return project(input, columns);
+  });
+  return { kind: "union", inputs, output, streaming: left.streaming };
+}
+
+/** It keeps the identity of the left column where it can, so that `left.col(name)` still finds it. */
+function unitedColumn([left, right]: Pair, isFirstUse: boolean): Attribute {
+  if (left === undefined || right === undefined) return newAttribute({ ...(left ?? right)!, nullable: true });
+  const type = commonType([left.type, right.type]);
+  if (type === undefined) {
+    throw new AnalysisError(
+      "INCOMPATIBLE_COLUMN_TYPE",
+      `The column "${left.name}" is ${sqlType(left.type)} on one side of the union and ${sqlType(right.type)} on the other. Cast one of them.`,
+    );
+  }
+  const united = { ...left, type, nullable: left.nullable || right.nullable };
+  return isFirstUse && sameType(type, left.type) ? united : newAttribute(united);
+}

@@ -1,0 +1,151 @@
+import { AnalysisError, excerpt } from "./errors";
+
+export interface Token {
+  /** A `name` was written in backticks, so it is never a keyword. */
+  readonly kind: "word" | "name" | "string" | "number" | "symbol" | "end";
+  /** Without quotes, and with escapes undone. */
+  readonly text: string;
+  readonly position: number;
+}
+
+const SPACE = /\s+|--.*|\/\*[^]*?\*\//y;
+const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?(?:bd|[lsydf])?(?![\p{L}\p{N}_])/iuy;
+const WORD = /[\p{L}\p{N}\p{M}_]+/uy;
+// `>` always stands alone, since `>>` may close two types. The expression parser joins them again.
+const SYMBOL = /<=>|<<|<=|<>|!=|==|\|\||::|->|[-+*/%=<>!&|^~(),.:[\]]/y;
+const ESCAPES: Readonly<Record<string, string>> = {
+  0: "\0",
+  b: "\b",
+  n: "\n",
+  r: "\r",
+  t: "\t",
+  Z: "\x1a",
+  "%": "\\%",
+  _: "\\_",
+};
+
+/** A cursor over the tokens of a SQL expression or a schema. */
+export class Tokens {
+  private readonly tokens: Token[] = [];
+  private index = 0;
+
+  /** @param subject What the text is, as messages name it: "SQL expression". */
+  constructor(
+    private readonly source: string,
+    private readonly subject: string,
+  ) {
+    let position = 0;
+    while (position < source.length) position = this.scan(position);
+    this.tokens.push({ kind: "end", text: "", position });
+  }
+
+  peek(ahead = 0): Token {
+    return this.tokens[Math.min(this.index + ahead, this.tokens.length - 1)];
+  }
+
+  next(): Token {
+    const token = this.peek();
+    this.index++;
+    return token;
+  }
+
+  /** The keyword, in upper case, or the symbol that lies ahead. Empty for anything else. */
+  keyword(ahead = 0): string {
+    const { kind, text } = this.peek(ahead);
+    return kind === "word" || kind === "symbol" ? text.toUpperCase() : "";
+  }
+
+  /** Takes these keywords or symbols, if all of them come next. */
+  accept(...keywords: string[]): boolean {
+    const found = keywords.every((keyword, ahead) => this.keyword(ahead) === keyword);
+    if (found) this.index += keywords.length;
+    return found;
+  }
+
+  expect(keyword: string): void {
+    if (!this.accept(keyword)) throw this.expected(/\w/.test(keyword) ? keyword : `"${keyword}"`);
+  }
+
+  expectEnd(): void {
+    if (this.peek().kind !== "end") throw this.expected(`the end of the ${this.subject}`);
+  }
+
+  isName(ahead = 0): boolean {
+    const { kind } = this.peek(ahead);
+    return kind === "word" || kind === "name";
+  }
+
+  name(): string {
+    if (!this.isName()) throw this.expected("a name (an unusual one goes in `backticks`)");
+    return this.next().text;
+  }
+
+  /** One item or more, separated by commas. */
+  list<T>(item: () => T): T[] {
+    const items = [item()];
+    while (this.accept(",")) items.push(item());
+    return items;
+  }
+
+  expected(what: string): AnalysisError {
+    const { kind, text } = this.peek();
+    return this.error(`Expected ${what}, but found ${kind === "end" ? "the end" : excerpt(text)}.`);
+  }
+
+  error(reason: string, position = this.peek().position, code = "PARSE_SYNTAX_ERROR"): AnalysisError {
+    const from = Math.max(0, position - 60);
+    const shown = excerpt(`${from > 0 ? "…" : ""}${this.source.slice(from, position + 61)}`, 120);
+    return new AnalysisError(code, `At character ${position + 1} of the ${this.subject} ${shown}: ${reason}`);
+  }
+
+  /** Reads what starts at `position`, and gives where it ends. */
+  private scan(position: number): number {
+    const match = (pattern: RegExp): string | undefined => {
+      pattern.lastIndex = position;
+      return pattern.exec(this.source)?.[0];
+    };
+    const space = match(SPACE);
+    if (space !== undefined) return position + space.length;
+    if (this.source.startsWith("/*", position)) throw this.error("This comment is never closed.", position);
+    if (match(/r['"]/iy) !== undefined) return this.scanQuoted(position + 1, false);
+    if (match(/['"`]/y) !== undefined) return this.scanQuoted(position, this.source[position] !== "`");
+    const word = match(WORD);
+    // Digits that run into letters are a name, such as `1st`. The test keeps a long one from being searched twice over.
+    const number = word === undefined || /^\d+(e\d*)?(bd|[lsydf])?$/i.test(word) ? match(NUMBER) : undefined;
+    const text = number ?? word ?? match(SYMBOL);
+    if (text === undefined)
+      throw this.error(
+        `${excerpt(this.source[position])} has no meaning here. A name that holds it goes in \`backticks\`.`,
+        position,
+      );
+    this.tokens.push({ kind: text === number ? "number" : text === word ? "word" : "symbol", text, position });
+    return position + text.length;
+  }
+
+  private scanQuoted(position: number, escapes: boolean): number {
+    const { source } = this;
+    const quote = source[position];
+    let text = "";
+    for (let at = position + 1; at < source.length; at++) {
+      if (source[at] === quote && source[at + 1] !== quote) {
+        this.tokens.push({ kind: quote === "`" ? "name" : "string", text, position });
+        return at + 1;
+      }
+      if (source[at] === quote) text += source[at++];
+      else if (source[at] !== "\\" || !escapes) text += source[at];
+      else {
+        const escape = /^(u[\da-fA-F]{4}|U00(0[\da-fA-F]|10)[\da-fA-F]{4}|[01][0-7]{2}|[^])?/.exec(
+          source.slice(at + 1, at + 10),
+        )![0];
+        text += unescape(escape);
+        at += escape.length;
+      }
+    }
+    throw this.error(`This ${quote} is never closed.`, position);
+  }
+}
+
+function unescape(escape: string): string {
+  if (escape.length <= 1) return ESCAPES[escape] ?? escape;
+  return String.fromCodePoint(escape.length === 3 ? parseInt(escape, 8) : parseInt(escape.slice(1), 16));
+}

@@ -1,8 +1,19 @@
+import { CAST_FUNCTIONS } from "./cast/functions";
+import { ACCESS } from "./collections/access";
+import { CONSTRUCTORS } from "./collections/constructors";
+import { CONDITIONALS } from "./conditionals";
 import type { FunctionDefinition } from "./definition";
+import { ARITHMETIC } from "./operators/arithmetic";
+import { BITS } from "./operators/bits";
+import { COMPARISONS } from "./operators/comparison";
+import { LOGIC } from "./operators/logic";
 
 /** Every function, under the heading that it has on the reference page. */
 export const FAMILIES: Readonly<Record<string, readonly FunctionDefinition[]>> = {
-  // One line per family.
+  Operators: [...ARITHMETIC, ...COMPARISONS, ...LOGIC, ...BITS],
+  Conditionals: CONDITIONALS,
+  Casts: CAST_FUNCTIONS,
+  "Structs, arrays and maps": [...CONSTRUCTORS, ...ACCESS],
 };
 
 const ALL = Object.values(FAMILIES).flat();

@@ -1,0 +1,129 @@
+import { decimalOfNumber, decimalToNumber, isDecimalText, parseDecimal, rescale } from "../../data/decimal";
+import { floorDivide } from "../../data/long";
+import { parseDouble, trimBlanks } from "../../data/number-text";
+import { daysOfMicros, MICROS_PER_SECOND, microsOf } from "../../data/time/calendar";
+import { parseDate, parseTimestamp } from "../../data/time/parse";
+import type { TimeZone } from "../../data/time/zone";
+import { BIGINT, type DataType, decimalType, INT, isIntegral, isNumeric, MAX_PRECISION } from "../../data/types";
+import { sqlType } from "../../data/types";
+import { valueText } from "../../data/value-text";
+import type { Value } from "../../data/values";
+import { DataError, excerpt } from "../../support/errors";
+import { isFloating } from "../coercion";
+import { checkedDate, checkedDecimal, checkedEpoch, checkedTimestamp, narrowed, outOfDecimalRange } from "../ranges";
+
+/** Casts one value that is not null, or throws a `DataError`. */
+export type Converter = (value: never) => Value;
+
+/** Times count microseconds, and are cast as seconds. */
+const SECONDS = decimalType(MAX_PRECISION, 6);
+const INTEGER = /^([+-]?)0*(\d{1,19})$/;
+const BOOLEANS = new Map([
+  ...["true", "t", "yes", "y", "1"].map((word) => [word, true] as const),
+  ...["false", "f", "no", "n", "0"].map((word) => [word, false] as const),
+]);
+
+/** For every cast but those between nested types. `undefined` if there is none. */
+export function converter(from: DataType, to: DataType, zone: TimeZone): Converter | undefined {
+  if (to.kind === "string") return valueText(from, zone, "cast");
+  if (from.kind === "string") return fromText(to, zone);
+  if (from.kind === "date" && to.kind === "timestamp") {
+    return (days: number) => checkedTimestamp(zone.fromLocal(microsOf(days)));
+  }
+  if (from.kind === "timestamp" && to.kind === "date") {
+    return (micros: bigint) => checkedDate(daysOfMicros(zone.toLocal(micros)));
+  }
+  if (isNumeric(from)) return fromNumber(from, to);
+  if (!isNumeric(to)) return undefined;
+  if (from.kind === "boolean") return then(Number, fromNumber(INT, to));
+  if (from.kind === "timestamp" && isIntegral(to)) {
+    return then((micros: bigint) => floorDivide(micros, MICROS_PER_SECOND), fromNumber(BIGINT, to));
+  }
+  if (from.kind === "timestamp") return fromNumber(SECONDS, to);
+  if (isFloating(to)) return undefined;
+  if (from.kind === "dayTimeInterval") return fromNumber(SECONDS, to);
+  return from.kind === "yearMonthInterval" ? fromNumber(INT, to) : undefined;
+}
+
+export function invalidInput(text: string, to: DataType): DataError {
+  return new DataError(
+    "CAST_INVALID_INPUT",
+    `The value ${excerpt(text)} cannot be cast to ${sqlType(to)}. Correct it, or use TRY_CAST to get NULL.`,
+  );
+}
+
+function then(first: Converter, second: Converter | undefined): Converter | undefined {
+  return second && ((value) => second(first(value) as never));
+}
+
+function fromText(to: DataType, zone: TimeZone): Converter | undefined {
+  const parse = parserOf(to, zone);
+  if (parse === undefined) return undefined;
+  return (text: string) => {
+    const value = parse(trimBlanks(text));
+    if (value !== undefined) return value;
+    const tooLarge = to.kind === "decimal" && isDecimalText(trimBlanks(text));
+    throw tooLarge ? outOfDecimalRange(excerpt(text), to) : invalidInput(text, to);
+  };
+}
+
+function parserOf(to: DataType, zone: TimeZone): ((text: string) => Value | undefined) | undefined {
+  if (isIntegral(to)) {
+    return (text) => {
+      const match = INTEGER.exec(text);
+      return match === null ? undefined : narrowed(BigInt(match[1] + match[2]), to);
+    };
+  }
+  if (isFloating(to)) return parseDouble;
+  if (to.kind === "decimal") return (text) => parseDecimal(text, to.precision, to.scale);
+  if (to.kind === "boolean") return (text) => BOOLEANS.get(text.toLowerCase());
+  if (to.kind === "date") return parseDate;
+  return to.kind === "timestamp" ? (text) => parseTimestamp(text, zone) : undefined;
+}
+
+function fromNumber(from: DataType, to: DataType): Converter | undefined {
+  const scale = from.kind === "decimal" ? from.scale : 0;
+  if (to.kind === "boolean") return (value: number | bigint) => Number(value) !== 0;
+  if (isFloating(to)) return scale === 0 ? Number : (unscaled: bigint) => decimalToNumber(unscaled, scale);
+  if (isFloating(from)) return fromFloating(to);
+  if (to.kind === "decimal") return (value: bigint) => checkedDecimal(rescale(BigInt(value), scale, to.scale), to);
+  if (to.kind === "timestamp") return (value: bigint) => checkedEpoch(rescale(BigInt(value), scale, 6, "down"));
+  if (to.kind === "dayTimeInterval") return (value: bigint) => fitted(rescale(BigInt(value), scale, 6), to);
+  if (to.kind === "yearMonthInterval") return (value: bigint) => fitted(rescale(BigInt(value), scale, 0), to);
+  return isIntegral(to) ? (value: bigint) => fitted(rescale(BigInt(value), scale, 0, "down"), to) : undefined;
+}
+
+function fromFloating(to: DataType): Converter | undefined {
+  if (to.kind === "decimal") {
+    return (value: number) => {
+      if (!Number.isFinite(value)) return null;
+      const { unscaled, scale } = decimalOfNumber(value);
+      return checkedDecimal(rescale(unscaled, scale, to.scale), to);
+    };
+  }
+  if (to.kind === "timestamp") {
+    return (seconds: number) => {
+      if (!Number.isFinite(seconds * 1e6)) throw invalidInput(String(seconds), to);
+      return checkedEpoch(BigInt(Math.trunc(seconds * 1e6)));
+    };
+  }
+  if (!isIntegral(to)) return undefined;
+  return (value: number) => {
+    if (!Number.isFinite(value)) throw overflow(value, to);
+    // This is the double that the greatest BIGINT rounds to.
+    return fitted(value === 2 ** 63 ? 2n ** 63n - 1n : BigInt(Math.trunc(value)), to);
+  };
+}
+
+function fitted(value: bigint, to: DataType): Value {
+  const result = narrowed(value, to);
+  if (result === undefined) throw overflow(value, to);
+  return result;
+}
+
+function overflow(value: number | bigint, to: DataType): DataError {
+  return new DataError(
+    "CAST_OVERFLOW",
+    `The value ${value} overflows ${sqlType(to)}. Cast to a wider type, or use TRY_CAST to get NULL.`,
+  );
+}

@@ -1,0 +1,71 @@
+import { type TimeZone, timeZone } from "../data/time/zone";
+import { AnalysisError } from "../support/errors";
+import type { Argument, Binding, FunctionDefinition, Kernel } from "./definition";
+
+/** One use of a function, as its typing rule sees it. */
+export interface Call {
+  readonly name: string;
+  readonly signature: string;
+  readonly args: readonly Argument[];
+  readonly zone: TimeZone;
+}
+
+/** A binding whose arguments are evaluated for it. */
+export type EagerBinding = Extract<Binding, { kernel: unknown }>;
+
+/**
+ * Defines a function from its signature, which gives its name, its aliases and how many arguments it takes:
+ * `upper/ucase(text)`, `lpad(text, length[, pad])`, `coalesce(value, ...)`.
+ */
+export function define(
+  heading: string,
+  summary: string,
+  bind: (call: Call) => Binding,
+  lambdaParameters?: FunctionDefinition["lambdaParameters"],
+): FunctionDefinition {
+  const open = heading.indexOf("(");
+  const [name, ...aliases] = heading.slice(0, open).split(/(?<!^)\//);
+  const parameters = heading.slice(open);
+  const signature = name + parameters;
+  const [least, most] = arityOf(parameters);
+  return {
+    name,
+    aliases,
+    signature,
+    summary,
+    lambdaParameters,
+    bind(args, context) {
+      if (args.length < least || args.length > most) throw wrongCount({ name, signature, args });
+      return bind({ name, signature, args, zone: timeZone(context.timeZone) });
+    },
+  };
+}
+
+export function wrongCount({ name, signature, args }: Omit<Call, "zone">): AnalysisError {
+  return new AnalysisError(
+    "WRONG_NUM_ARGS",
+    `${name} cannot take ${args.length} argument${args.length === 1 ? "" : "s"}. Write ${signature}.`,
+  );
+}
+
+/** The same function, giving NULL for a row that would fail. Failures in its arguments still count. */
+export function tryTwin(original: FunctionDefinition, name = `try_${original.name}`): FunctionDefinition {
+  const parameters = original.signature.slice(original.name.length);
+  return define(name + parameters, `As \`${original.name}\`, but NULL where that fails.`, ({ args, zone }) => {
+    const binding = original.bind(args, { timeZone: zone.id, usage: true, warn: () => {} }) as EagerBinding;
+    const kernel = (): Kernel => {
+      const strict = binding.kernel();
+      return (vectors, scope) => strict(vectors, scope.lenient());
+    };
+    return { ...binding, nullable: true, kernel };
+  });
+}
+
+export function anyNullable({ args }: Call): boolean {
+  return args.some((arg) => arg.nullable);
+}
+
+function arityOf(parameters: string): [least: number, most: number] {
+  const count = (text: string): number => text.match(/\w+/g)?.length ?? 0;
+  return [count(parameters.split("[")[0]), parameters.includes("...") ? Infinity : count(parameters)];
+}

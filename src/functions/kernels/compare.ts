@@ -1,0 +1,55 @@
+import type { DataType } from "../../data/types";
+import { valueReader } from "../../data/values";
+import type { BytesVector, Vector } from "../../data/vector";
+import { comparator, compareNumbers } from "../ordering";
+
+/** The outcomes of a comparison, as bits: an operator is the set of those that make it true. */
+export const LESS = 1;
+export const EQUAL = 2;
+export const GREATER = 4;
+
+/** 1 at each row whose outcome is among `wanted`. Null rows hold either. */
+export function compareVectors(type: DataType, a: Vector, b: Vector, wanted: number): Uint8Array {
+  const out = new Uint8Array(a.length);
+  if (a.layout === "int" && b.layout === "int") compareInts(a.values, b.values, wanted, out);
+  else if (a.layout === "double" && b.layout === "double") compareDoubles(a.values, b.values, wanted, out);
+  else if (a.layout === "long" && b.layout === "long") compareLongs(a.words, b.words, wanted, out);
+  else if (a.layout === "bytes" && b.layout === "bytes") compareBytes(a, b, wanted, out);
+  else {
+    const [compare, left, right] = [comparator(type), valueReader(a, type), valueReader(b, type)];
+    for (let row = 0; row < out.length; row++) out[row] = holds(compare(left(row), right(row)), wanted);
+  }
+  return out;
+}
+
+function holds(order: number, wanted: number): number {
+  return (wanted >> (Number(order >= 0) + Number(order > 0))) & 1;
+}
+
+function compareInts(a: Int32Array, b: Int32Array, wanted: number, out: Uint8Array): void {
+  for (let row = 0; row < out.length; row++) out[row] = holds(a[row] - b[row], wanted);
+}
+
+function compareDoubles(a: Float64Array, b: Float64Array, wanted: number, out: Uint8Array): void {
+  for (let row = 0; row < out.length; row++) out[row] = holds(compareNumbers(a[row], b[row]), wanted);
+}
+
+function compareLongs(a: Int32Array, b: Int32Array, wanted: number, out: Uint8Array): void {
+  for (let row = 0; row < out.length; row++) {
+    out[row] = holds(a[2 * row + 1] - b[2 * row + 1] || (a[2 * row] >>> 0) - (b[2 * row] >>> 0), wanted);
+  }
+}
+
+/** The order of UTF-8 bytes is that of code points. */
+function compareBytes(a: BytesVector, b: BytesVector, wanted: number, out: Uint8Array): void {
+  const [left, right] = [a.bytes, b.bytes];
+  for (let row = 0; row < out.length; row++) {
+    let i = a.starts[row];
+    let j = b.starts[row];
+    const longer = a.ends[row] - i - (b.ends[row] - j);
+    if (longer !== 0 && wanted === EQUAL) continue;
+    const end = a.ends[row] - Math.max(longer, 0);
+    for (; i < end && left[i] === right[j]; i++) j++;
+    out[row] = holds(i < end ? left[i] - right[j] : longer, wanted);
+  }
+}

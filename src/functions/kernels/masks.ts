@@ -1,0 +1,42 @@
+// Masks hold 1 or 0 for each row.
+
+import type { Vector } from "../../data/vector";
+import type { Evaluator, Scope } from "../definition";
+
+/** It may be the vector's own mask, so it must not be written to. */
+export function nullMask({ layout, length, nulls }: Vector): Uint8Array {
+  return nulls ?? new Uint8Array(length).fill(layout === "null" ? 1 : 0);
+}
+
+/** Where a BOOLEAN vector has this value, and is not null. */
+export function valueMask(vector: Vector, value: boolean): Uint8Array {
+  const mask = new Uint8Array(vector.length);
+  if (vector.layout !== "boolean") return mask;
+  const { nulls, values } = vector;
+  const flip = value ? 0 : 1;
+  for (let row = 0; row < mask.length; row++) mask[row] = values[row] ^ flip;
+  if (nulls !== null) for (let row = 0; row < mask.length; row++) mask[row] &= nulls[row] ^ 1;
+  return mask;
+}
+
+export function invert(mask: Uint8Array, length: number): Uint8Array {
+  const inverse = new Uint8Array(length);
+  for (let row = 0; row < length; row++) inverse[row] = mask[row] ^ 1;
+  return inverse;
+}
+
+/** Those of `rows` whose place in the mask holds `bit`. */
+export function rowsWhere(rows: Int32Array, mask: Uint8Array, bit: 0 | 1): Int32Array {
+  const kept = new Int32Array(rows.length);
+  let count = 0;
+  for (let index = 0; index < rows.length; index++) {
+    kept[count] = rows[index];
+    count += mask[index] ^ bit ^ 1;
+  }
+  return kept.subarray(0, count);
+}
+
+/** Evaluates on some of a scope's rows, given in order, so that no other row can fail in it. */
+export function evaluateOn(evaluate: Evaluator, scope: Scope, rows: Int32Array): Vector {
+  return evaluate(rows.length === scope.length ? scope : scope.select(rows));
+}

@@ -33,6 +33,8 @@ export interface Source<O extends Offset = Offset> {
   readonly description: string;
   /** What its offsets refer to. A checkpoint written under another identity is refused. */
   readonly identity: string;
+  /** Whether batch 0 waits for rows. Otherwise it runs at once, empty if need be. Each source does as Spark's does. */
+  readonly waitsForFirstRows?: boolean;
   /** Where a query with no checkpoint begins. */
   initialOffset(): Promise<O>;
   /** The end of all that is there now, for `availableNow`. */

@@ -1,0 +1,39 @@
+import type { KeyValueStore } from "../checkpoint/key-value-store";
+import type { OutputMode, Plan } from "../plan/nodes";
+import type { BatchRuntime } from "./run-batch";
+import type { SinkProvider, SinkSpec } from "./sink";
+
+/** All that a stream writer was told, checked and with its defaults filled in. */
+export interface QueryDefinition {
+  readonly plan: Plan;
+  readonly sink: SinkSpec;
+  readonly outputMode: OutputMode;
+  readonly trigger: TriggerSpec;
+  readonly name?: string;
+  readonly checkpointLocation?: string;
+  readonly deadLetter?: DeadLetterSpec;
+  readonly ruling?: Ruling;
+}
+
+/** An interval of 0 is the default trigger: each batch as soon as there are rows. */
+export type TriggerSpec = { readonly kind: "interval"; readonly ms: number } | { readonly kind: "availableNow" };
+
+export interface DeadLetterSpec {
+  readonly sink: SinkSpec;
+  /** The query fails if more than this share of `minRecords` or more records become dead letters. */
+  readonly maxShare: number;
+  readonly minRecords: number;
+}
+
+/** What an operator has found out about a batch that is in doubt. */
+export interface Ruling {
+  readonly batchId: number;
+  readonly wasCommitted: boolean;
+}
+
+export interface QueryRuntime extends BatchRuntime {
+  readonly sinkProvider: (format: string) => SinkProvider;
+  readonly openStore: (checkpointLocation: string | undefined) => Promise<KeyValueStore>;
+  /** How many bytes of pending state, or of dead letters, are held in memory, if not the usual. */
+  readonly spillBytes?: number;
+}

@@ -1,0 +1,79 @@
+import { Checkpoint } from "../checkpoint/checkpoint";
+import { compile } from "../operators/compile";
+import type { Execution } from "../operators/execution";
+import { streamingSourcesOf } from "../plan/nodes";
+import { optimize } from "../plan/optimize";
+import type { Environment } from "../support/environment";
+import { AnalysisError } from "../support/errors";
+import { Outbox } from "./dead-letters/outbox";
+import { LedgerKeeper } from "./ledger-keeper";
+import type { QueryDefinition, QueryRuntime } from "./query-definition";
+import type { Sink, SinkSpec } from "./sink";
+import type { Source } from "./source";
+import { SourceSet } from "./source-set";
+
+/** What one run of a query has open. */
+export interface QueryParts {
+  readonly runId: string;
+  readonly environment: Environment;
+  readonly runtime: QueryRuntime;
+  readonly checkpoint: Checkpoint;
+  readonly sources: SourceSet;
+  readonly sink: Sink;
+  /** Present when the sink is exactly once. */
+  readonly keeper?: LedgerKeeper;
+  readonly outbox?: Outbox;
+  /** Compiles the plan afresh, against the checkpoint's state as it now stands. */
+  readonly compile: () => Execution;
+}
+
+export interface Closable {
+  close(): Promise<void>;
+}
+
+/**
+ * Opens the checkpoint and connects, without disturbing a job that may be running elsewhere.
+ *
+ * @param opened Takes each thing that must be closed, even if this fails later on.
+ */
+export async function openParts(
+  definition: QueryDefinition,
+  { runId, environment, runtime }: Pick<QueryParts, "runId" | "environment" | "runtime">,
+  opened: Closable[],
+): Promise<QueryParts> {
+  const { checkpointLocation, deadLetter, outputMode, ruling } = definition;
+  const own = <T extends Closable>(part: T): T => (opened.push(part), part);
+  const checkpoint = own(await Checkpoint.open(await runtime.openStore(checkpointLocation), runtime.spillBytes));
+
+  const plan = optimize(definition.plan);
+  const specs = streamingSourcesOf(plan);
+  const sources: Source[] = [];
+  for (const [index, spec] of specs.entries()) {
+    const provider = runtime.sourceProvider(spec.format);
+    if (provider.open === undefined) {
+      throw new AnalysisError("UNSUPPORTED_DATA_SOURCE", `The format "${spec.format}" is not a stream. Use read.`);
+    }
+    sources.push(own(await provider.open(spec, environment, checkpoint.notebook(`source-${index}`))));
+  }
+
+  const connect = async (role: "sink" | "dead-letters", spec: SinkSpec): Promise<[Sink, LedgerKeeper?]> => {
+    const queryId = role === "sink" ? checkpoint.log.queryId : `${checkpoint.log.queryId}-${role}`;
+    const notebook = checkpoint.notebook(role);
+    const sink = own(await runtime.sinkProvider(spec.format).open(spec, { environment, queryId, notebook }));
+    const subject = `the ${role === "sink" ? "sink" : "dead-letter sink"} ${sink.description}`;
+    // A query with a temporary checkpoint is a new one each time, and starts over by design.
+    const mayEvict = checkpointLocation === undefined;
+    const tenant = { queryId, runId, subject, checkpointLocation: checkpoint.location, mayEvict, ruling, environment };
+    return [sink, sink.ledger && new LedgerKeeper(sink.ledger, tenant)];
+  };
+  const [sink, keeper] = await connect("sink", definition.sink);
+  const [letterSink, letterKeeper] = deadLetter ? await connect("dead-letters", deadLetter.sink) : [];
+
+  return {
+    ...{ runId, environment, runtime, checkpoint, sink, keeper },
+    sources: new SourceSet(specs, sources),
+    outbox:
+      deadLetter && letterSink && new Outbox(deadLetter, checkpoint, letterSink, letterKeeper, runtime.spillBytes),
+    compile: () => compile(plan, { environment, outputMode, state: (id) => checkpoint.state(id) }),
+  };
+}

@@ -1,0 +1,76 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Log } from "../checkpoint/log";
+import { CheckpointError } from "../support/errors";
+import type { Expectation } from "./ledger-keeper";
+import type { QueryParts } from "./query-parts";
+
+/**
+ * Refuses a checkpoint that does not fit the query or its sinks, and leaves it untouched. Otherwise records the query
+ * in it, with its first offsets if it is new, so that its id is durable before any sink learns it.
+ */
+export async function admit(parts: QueryParts, name: string | undefined): Promise<void> {
+  const { checkpoint, sources, outbox } = parts;
+  const description = { ...(name && { name }), sources: sources.describe(), states: parts.compile().states };
+  const resumes = checkpoint.accepts(description);
+  if (outbox === undefined) refuseIfOwing(parts);
+  await verify(parts);
+  if (!resumes) await checkpoint.describe(description, await sources.initialOffsets());
+  else if (!isDeepStrictEqual(description, checkpoint.description)) await checkpoint.describe(description);
+}
+
+/** Reads the markers without fencing, so that a stale copy, or a job that was replaced, leaves the live one alone. */
+export async function verify({ checkpoint, keeper, outbox }: QueryParts): Promise<void> {
+  await keeper?.verify(expectationOf(checkpoint.log));
+  await outbox?.keeper?.verify(outbox.expectation);
+}
+
+/** Takes the sinks over, and makes the checkpoint agree with them. It follows `verify`, and can be cut short anywhere. */
+export async function takeOver(parts: QueryParts): Promise<void> {
+  const { checkpoint, keeper, outbox, sources } = parts;
+  const { prepared } = checkpoint.log;
+
+  // 1. Fence, after which the markers are final.
+  const wasCommitted = await keeper?.fence(expectationOf(checkpoint.log));
+  const werePublished = await outbox?.keeper?.fence(outbox.expectation);
+
+  // 2. Settle the dead letters' marker first. If it has expired, those of step 3 would otherwise be in doubt.
+  if (werePublished) await checkpoint.settleLetters();
+  await outbox?.keeper?.mark(checkpoint.log.published);
+
+  // 3. Finish the attempt that the sink committed, since running it again might give other rows. Drop any other.
+  if (wasCommitted && prepared !== undefined) await checkpoint.commit(prepared);
+  else await checkpoint.discard();
+
+  // 4. Sign the marker, by which an earlier run learns that it was replaced.
+  await keeper?.mark(checkpoint.log.committed);
+
+  // 5. Do what follows a commit, in case it was left undone.
+  if (outbox === undefined) refuseIfOwing(parts);
+  await outbox?.publish();
+  if (checkpoint.log.committed.batchId >= 0) await sources.committed(checkpoint.log.committed.offsets);
+}
+
+/** When a marker must next be written again, lest it expire. */
+export function refreshTime({ keeper, outbox }: QueryParts): number {
+  return Math.min(keeper?.refreshAt ?? Infinity, outbox?.keeper?.refreshAt ?? Infinity);
+}
+
+export async function refreshMarkers({ checkpoint, keeper, outbox, environment }: QueryParts): Promise<void> {
+  const now = environment.clock.now();
+  if (keeper && keeper.refreshAt <= now) await keeper.mark(checkpoint.log.committed);
+  if (outbox?.keeper && outbox.keeper.refreshAt <= now) await outbox.keeper.mark(checkpoint.log.published);
+}
+
+function expectationOf({ committed, prepared }: Log): Expectation {
+  const batchId = committed.batchId + 1;
+  return { settled: committed, unsettled: prepared && { ...prepared, batchId, queryBatchId: batchId } };
+}
+
+function refuseIfOwing({ checkpoint }: QueryParts): void {
+  if (!checkpoint.log.owesLetters) return;
+  throw new CheckpointError(
+    "DEAD_LETTERS_UNPUBLISHED",
+    `The checkpoint ${checkpoint.location} holds dead letters of batch ${checkpoint.log.committed.batchId} that were ` +
+      `not yet published, and the query no longer has a dead-letter sink. Start it once more with deadLetter.`,
+  );
+}

@@ -1,0 +1,38 @@
+import type { Environment } from "../support/environment";
+import { FreshetError } from "../support/errors";
+import { Interrupted } from "./sink";
+
+const MOST_INTERRUPTIONS = 10;
+/** A batch that outlasts its transaction takes long to fail, and is likely to do so again. */
+const MOST_SLOW_INTERRUPTIONS = 3;
+const LONGEST_PAUSE_MS = 2000;
+
+/** Decides whether a query recovers from an error. It does not for ever, if it gets nowhere. */
+export class RetryBudget {
+  private interruptions = 0;
+  private timeouts = 0;
+
+  constructor(private readonly environment: Environment) {}
+
+  /** The query has committed a batch, or has nothing left to do. */
+  reset(): void {
+    this.interruptions = this.timeouts = 0;
+  }
+
+  /** Throws, unless it is worth recovering once more. */
+  async spend(error: unknown): Promise<void> {
+    const { clock, logger, signal } = this.environment;
+    if (!(error instanceof Interrupted) || signal.aborted) throw error;
+    if (error.code === "TRANSACTION_TIMED_OUT") this.timeouts++;
+    if (++this.interruptions >= MOST_INTERRUPTIONS || this.timeouts >= MOST_SLOW_INTERRUPTIONS) {
+      throw new FreshetError(
+        error.code,
+        `The sink was interrupted ${this.interruptions} times in a row, so the query gives up. Nothing is lost, and it ` +
+          `can be started again. ${error.message}`,
+        { cause: error },
+      );
+    }
+    logger.warn(`The sink was interrupted, and the query is recovering. ${error.message}`);
+    if (this.interruptions > 1) await clock.sleep(Math.min(LONGEST_PAUSE_MS, 10 * 2 ** this.interruptions), signal);
+  }
+}

@@ -1,0 +1,234 @@
+import type { PlannedBatch } from "../checkpoint/log";
+import type { Execution } from "../operators/execution";
+import { MicroBatches } from "./micro-batch";
+import type { StreamingQueryProgress } from "./progress";
+import { ProgressMeter } from "./progress-meter";
+import type { QueryDefinition } from "./query-definition";
+import type { QueryParts } from "./query-parts";
+import { refreshMarkers, refreshTime, takeOver, verify } from "./recovery";
+import { Rest } from "./rest";
+import { RetryBudget } from "./retry-budget";
+import type { RunControl } from "./run-control";
+import type { Offset } from "./source";
+import type { Offer } from "./source-set";
+
+/** How often an idle query looks at its timers, and at sources that cannot say when they have rows. */
+const POLL_MS = 100;
+const IDLE_EVENT_MS = 10_000;
+
+export interface RunObserver {
+  progress(progress: StreamingQueryProgress): void;
+  idle(time: number): void;
+  /** Surrounds each batch, and so every callback of the user's. */
+  aroundBatch(batch: () => Promise<void>): Promise<void>;
+}
+
+/** Decides when a query runs its batches, and recovers when its sink is interrupted. */
+export class StreamLoop {
+  private execution!: Execution;
+  private readonly meter: ProgressMeter;
+  private readonly batches: MicroBatches;
+  private readonly budget: RetryBudget;
+  private readonly rest: Rest;
+  /** For `availableNow`: where the input ended at the start, and when it was all read. */
+  private finish: { readonly offsets: readonly Offset[]; reachedAt?: number } | undefined;
+  private readonly drainers = new Set<{ readonly askedAt: number; readonly resolve: () => void }>();
+  private lastEventAt = 0;
+  /** The idle waits in a row that a source ended, and then had nothing to offer. */
+  private falseAlarms = 0;
+
+  constructor(
+    private readonly definition: QueryDefinition,
+    private readonly parts: QueryParts,
+    private readonly control: RunControl,
+    private readonly observer: RunObserver,
+  ) {
+    const { checkpoint, runId, environment } = parts;
+    const query = { id: checkpoint.log.queryId, runId, name: definition.name ?? null };
+    this.meter = new ProgressMeter(query, environment.clock);
+    this.batches = new MicroBatches(parts, this.meter);
+    this.budget = new RetryBudget(environment);
+    this.rest = new Rest(environment.clock);
+  }
+
+  /** Recovers, as every start does. */
+  async start(): Promise<void> {
+    const { checkpoint, sources } = this.parts;
+    await this.resume().catch((error: unknown) => this.recoverFrom(error));
+    this.lastEventAt = this.now();
+    if (this.definition.trigger.kind !== "availableNow") return;
+    const { planned, committed } = checkpoint.log;
+    this.finish = { offsets: await sources.latestOffsets((planned ?? committed).offsets) };
+  }
+
+  /** Resolves when the query is stopped or has finished. */
+  async run(): Promise<void> {
+    for (let isFinished = false; !isFinished && !this.control.isStopping;) {
+      try {
+        isFinished = await this.trigger();
+      } catch (error) {
+        await this.recoverFrom(error);
+      }
+    }
+  }
+
+  /** Resolves when a later look at the sources finds nothing to do. It never does if the query ends first. */
+  drained(): Promise<void> {
+    return new Promise((resolve) => {
+      this.drainers.add({ askedAt: this.now(), resolve });
+      this.rouse();
+    });
+  }
+
+  rouse(): void {
+    this.rest.rouse();
+  }
+
+  /** @returns Whether the query has finished. */
+  private async trigger(): Promise<boolean> {
+    const { trigger } = this.definition;
+    const time = this.meter.start();
+    this.show("Getting offsets", { isTriggerActive: true });
+    const unfinished = this.parts.checkpoint.log.planned;
+    const offer = unfinished === undefined ? await this.look() : undefined;
+    const planned = offer === undefined ? unfinished : this.plan(offer, time);
+    this.meter.lap("latestOffset");
+
+    if (planned !== undefined) await this.runBatch(planned, offer);
+    else if (trigger.kind === "availableNow") return true;
+    if (this.control.isStopping) return false;
+    if (refreshTime(this.parts) <= this.now()) await refreshMarkers(this.parts);
+    this.budget.reset();
+
+    if (planned === undefined) this.noteIdle();
+    if (trigger.kind === "availableNow" || offer?.hurry) return false;
+    if (trigger.ms > 0) await this.awaitTrigger((Math.floor(time / trigger.ms) + 1) * trigger.ms);
+    else if (planned === undefined) await this.awaitData();
+    return false;
+  }
+
+  /** Asks the sources what they have, and tells those who wait for it if there is nothing left to do. */
+  private async look(): Promise<Offer> {
+    const { checkpoint, sources } = this.parts;
+    const drainers = [...this.drainers];
+    this.rest.settle();
+    const offer = await this.control.abandonable(() =>
+      sources.offer(checkpoint.log.committed.offsets, this.finish?.offsets),
+    );
+    for (const drainer of drainers) {
+      if (this.isWorthABatch(offer, drainer.askedAt)) continue;
+      this.drainers.delete(drainer);
+      drainer.resolve();
+    }
+    return offer;
+  }
+
+  private plan(offer: Offer, time: number): PlannedBatch | undefined {
+    // Timers that fall due after the input has ended must not keep `availableNow` going for ever.
+    const horizon = this.finish !== undefined && !offer.hasRows ? (this.finish.reachedAt ??= time) : time;
+    if (this.control.isStopping || !this.isWorthABatch(offer, horizon)) return undefined;
+    return {
+      batchId: this.parts.checkpoint.log.committed.batchId + 1,
+      time,
+      offsets: offer.ranges.map(({ end }) => end),
+      backlog: offer.ranges.map(({ backlog }) => backlog),
+    };
+  }
+
+  private isWorthABatch({ hasRows }: Offer, time: number): boolean {
+    const { checkpoint, sources } = this.parts;
+    return hasRows || (checkpoint.log.committed.batchId < 0 ? sources.startsAtOnce : this.execution.wantsBatch(time));
+  }
+
+  private async runBatch(planned: PlannedBatch, offer: Offer | undefined): Promise<void> {
+    const isDataAvailable = offer?.hasRows ?? true;
+    const message = isDataAvailable ? "Processing new data" : "No new data but cleaning up state";
+    this.show(message, { isTriggerActive: true, isDataAvailable });
+    await this.observer.aroundBatch(() => this.batches.run(this.execution, planned, offer?.ranges));
+    this.falseAlarms = 0;
+    this.reportProgress();
+  }
+
+  private async awaitTrigger(time: number): Promise<void> {
+    while (this.now() < time && !this.control.isStopping) {
+      this.show("Waiting for next trigger");
+      // Whoever waits for the input to be drained need not wait for a trigger that would find none.
+      if (this.drainers.size > 0) await this.look();
+      if (this.control.isStopping) return;
+      await this.rest.until(Math.min(time, refreshTime(this.parts)));
+      await refreshMarkers(this.parts);
+    }
+  }
+
+  private async awaitData(): Promise<void> {
+    const { checkpoint, sources, environment } = this.parts;
+    this.show("Waiting for data to arrive");
+    // A source can have rows that it will not offer yet, and then its wait ends at once, again and again.
+    if (this.falseAlarms > 1) await this.rest.until(this.now() + Math.min(POLL_MS, 2 ** this.falseAlarms));
+    const watchClock = async (signal: AbortSignal): Promise<void> => {
+      do {
+        await environment.clock.sleep(this.execution.states.length > 0 || !sources.canWait ? POLL_MS : 1000, signal);
+        if (signal.aborted) return;
+        this.noteIdle();
+      } while (sources.canWait && !this.isDue());
+    };
+    const { offsets } = checkpoint.log.committed;
+    await this.control.abandonable(() =>
+      this.rest.race((signal) => [
+        watchClock(signal),
+        ...sources
+          .waitForData(offsets, signal)
+          .map((wait) => wait.then(() => void (signal.aborted || this.falseAlarms++))),
+      ]),
+    );
+  }
+
+  /** Whether there is work that no source will announce. */
+  private isDue(): boolean {
+    const now = this.now();
+    return (
+      refreshTime(this.parts) <= now ||
+      (this.parts.checkpoint.log.committed.batchId >= 0 && this.execution.wantsBatch(now))
+    );
+  }
+
+  private async recoverFrom(failure: unknown): Promise<void> {
+    for (let error = failure; ;) {
+      await this.budget.spend(error);
+      this.show("Recovering from an interrupted commit");
+      try {
+        await verify(this.parts);
+        return await this.resume();
+      } catch (next) {
+        error = next;
+      }
+    }
+  }
+
+  private async resume(): Promise<void> {
+    await takeOver(this.parts);
+    this.execution = this.parts.compile();
+    await this.execution.open();
+    this.reportProgress();
+  }
+
+  private reportProgress(): void {
+    const work = this.batches.takeCommittedWork();
+    if (work === undefined) return;
+    this.budget.reset();
+    this.lastEventAt = this.now();
+    this.observer.progress(this.meter.report(work));
+  }
+
+  private noteIdle(): void {
+    if (this.now() - this.lastEventAt >= IDLE_EVENT_MS) this.observer.idle((this.lastEventAt = this.now()));
+  }
+
+  private show(message: string, { isTriggerActive = false, isDataAvailable = false } = {}): void {
+    this.control.activity = { message, isDataAvailable, isTriggerActive };
+  }
+
+  private now(): number {
+    return this.parts.environment.clock.now();
+  }
+}

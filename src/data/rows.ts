@@ -51,7 +51,7 @@ function presentToJs(type: DataType): ((value: never) => unknown) | undefined {
 
 type ObjectMaker<From> = (getters: readonly ((from: From) => unknown)[]) => (from: From) => Row;
 
-const makers = new WeakMap<readonly Field[], ObjectMaker<never>>();
+const makers = new WeakMap<readonly Field[], ObjectMaker<unknown>>();
 
 /**
  * Generates an object literal, which V8 builds many times faster than a loop of assignments. The names enter it as
@@ -65,7 +65,7 @@ function objectMaker<From>(fields: readonly Field[]): ObjectMaker<From> {
     const properties = keys.map((key, index) => `${key}: ${getters[index]}(from)`);
     makers.set(
       fields,
-      new Function(`[${getters.join()}]`, `return (from) => ({ ${properties.join()} });`) as ObjectMaker<never>,
+      new Function(`[${getters.join()}]`, `return (from) => ({ ${properties.join()} });`) as ObjectMaker<unknown>,
     );
   }
   return makers.get(fields) as ObjectMaker<From>;

@@ -1,4 +1,4 @@
-import { concat } from "rxjs";
+import { concat, defer, ignoreElements } from "rxjs";
 import type { Plan } from "../plan/nodes";
 import { callbackOperator } from "./callbacks";
 import type { Operator, QueryContext } from "./context";
@@ -44,7 +44,8 @@ export function compile(plan: Plan, context: QueryContext): Execution {
     open: () => stateful.open(),
     run: (batch) => {
       stateful.begin(batch);
-      return root(batch);
+      const finish = defer(() => stateful.finish()).pipe(ignoreElements());
+      return (valve) => concat(root(batch)(valve), finish);
     },
     wantsBatch: (now) => stateful.wantsBatch(now),
     report: () => stateful.report(),

@@ -1,0 +1,60 @@
+import { rowsOf, valueRowsOf } from "../data/rows";
+import type { Row } from "../data/rows";
+import { formatTable } from "../data/table";
+import type { Value } from "../data/values";
+import { limit, project } from "../plan/build";
+import { type Plan, schemaOf } from "../plan/nodes";
+import { AnalysisError } from "../support/errors";
+import type { Session } from "./session";
+
+export interface ShowOptions {
+  /** 20 if unset. */
+  readonly numRows?: number;
+  /** The most characters in a cell. `true`, the default, is 20, and `false` is no limit. */
+  readonly truncate?: boolean | number;
+  readonly vertical?: boolean;
+}
+
+const DEFAULT_SHOWN = 20;
+
+/** A stream has no end, so no action can run on one. */
+export function requireBatch(plan: Plan, action: string): Plan {
+  if (!plan.streaming) return plan;
+  throw new AnalysisError(
+    "STREAMING_FRAME",
+    `${action} needs a batch frame, and this is a stream. Start it with writeStream (format "console" prints it), or load it with read.`,
+  );
+}
+
+/** The rows as objects, a chunk's worth at a time. */
+export async function* rowPages(session: Session, plan: Plan): AsyncGenerator<Row[], void> {
+  const schema = schemaOf(plan);
+  for await (const chunk of session.backend.run(plan)) yield rowsOf(chunk, schema);
+}
+
+export async function collectRows(session: Session, plan: Plan): Promise<Row[]> {
+  const pages: Row[][] = [];
+  for await (const page of rowPages(session, plan)) pages.push(page);
+  return pages.flat();
+}
+
+export async function countRows(session: Session, plan: Plan): Promise<number> {
+  let count = 0;
+  for await (const { length } of session.backend.run(project(plan, []))) count += length;
+  return count;
+}
+
+export async function tableText(session: Session, plan: Plan, options: ShowOptions): Promise<string> {
+  const { numRows = DEFAULT_SHOWN, truncate = true, vertical = false } = options;
+  const schema = schemaOf(plan);
+  const rows: Value[][] = [];
+  for await (const chunk of session.backend.run(limit(plan, numRows + 1)))
+    for (const row of valueRowsOf(chunk, schema)) rows.push(row);
+  const { timeZone } = session.settings;
+  return formatTable(schema, rows, {
+    numRows,
+    truncate: truncate === true ? DEFAULT_SHOWN : Number(truncate),
+    vertical,
+    timeZone,
+  });
+}

@@ -1,0 +1,57 @@
+import { timeZone } from "../data/time/zone";
+import { type Clock, systemClock } from "../support/clock";
+import type { Settings } from "../support/environment";
+import { AnalysisError } from "../support/errors";
+import { type Logger, oneLinePerEvent, stderrLogger } from "../support/logger";
+import { didYouMean } from "../support/suggest";
+import { type Backend, localBackend } from "./backend";
+
+export interface FreshetOptions {
+  /** For timestamps as text, and the fields of a timestamp. `"UTC"` if unset. */
+  readonly timeZone?: string;
+  /** How many threads a query may use. If unset, Freshet chooses. */
+  readonly threads?: number;
+  /** If unset, warnings and errors go to standard error. */
+  readonly logger?: Logger;
+  /** For tests: a `ManualClock`. */
+  readonly clock?: Clock;
+}
+
+const OPTION_NAMES = ["timeZone", "threads", "logger", "clock"] satisfies (keyof FreshetOptions)[];
+
+/** Bounds the memory of a job that runs for months. Past it, a warning may repeat. */
+const MOST_WARNINGS_KEPT = 1000;
+
+/** What the frames and queries of one `Freshet` share. */
+export class Session {
+  readonly settings: Settings;
+  readonly backend: Backend;
+
+  constructor(options: FreshetOptions) {
+    this.settings = settingsOf(options);
+    this.backend = localBackend(this.settings);
+  }
+}
+
+function settingsOf(options: FreshetOptions): Settings {
+  const { timeZone: zoneId = "UTC", threads, clock = systemClock } = options;
+  timeZone(zoneId);
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1)) {
+    throw new AnalysisError(
+      "INVALID_OPTION",
+      `The option "threads" cannot be ${threads}. Give a whole number from 1 up.`,
+    );
+  }
+  const logger = oneLinePerEvent(options.logger ?? stderrLogger);
+  const warned = new Set<string>();
+  const warn = (message: string): void => {
+    if (warned.has(message)) return;
+    if (warned.size === MOST_WARNINGS_KEPT) warned.clear();
+    warned.add(message);
+    logger.warn(message);
+  };
+  for (const name of Object.keys(options).filter((key) => !(OPTION_NAMES as string[]).includes(key))) {
+    warn(`The option "${name}" is unknown to Freshet, and is ignored.${didYouMean(name, OPTION_NAMES)}`);
+  }
+  return { timeZone: zoneId, threads, clock, logger, warn };
+}

@@ -2,13 +2,16 @@ import type { SinkProvider } from "../engine/sink";
 import type { SourceProvider } from "../engine/source";
 import { AnalysisError } from "../support/errors";
 import { didYouMean } from "../support/suggest";
+import * as files from "./file";
 
 const SOURCES: Readonly<Record<string, SourceProvider>> = {
   // One line a format, in alphabetical order.
+  text: files.textSource,
 };
 
 const SINKS: Readonly<Record<string, SinkProvider>> = {
   // One line a format, in alphabetical order.
+  text: files.textSink,
 };
 
 export function sourceProvider(format: string): SourceProvider {

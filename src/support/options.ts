@@ -31,6 +31,11 @@ export class OptionReader {
     this.given = new Map(Object.entries(options).map((entry) => [entry[0].toLowerCase(), entry]));
   }
 
+  /** A reader of the same options, with some added or removed. */
+  with(changes: Readonly<Record<string, OptionValue | undefined>>): OptionReader {
+    return new OptionReader(this.subject, mergeOptions(Object.fromEntries(this.given.values()), changes));
+  }
+
   string(name: string): string | undefined {
     this.known.set(name.toLowerCase(), name);
     return this.given.get(name.toLowerCase())?.[1];

@@ -1,0 +1,101 @@
+import { CHUNK_ROWS } from "../../../data/chunk";
+import { take } from "../../../data/take";
+import { STRING } from "../../../data/types";
+import { vectorOf } from "../../../data/values";
+import { type BytesVector, bytesVector } from "../../../data/vector";
+import { DataError } from "../../../support/errors";
+import { LIMITS } from "../../../support/limits";
+
+export const LF = 0x0a;
+export const CR = 0x0d;
+
+/** Records of a text file, in UTF-8. */
+export interface Records {
+  readonly texts: BytesVector;
+  /** The line on which each begins. */
+  readonly lines: readonly number[];
+}
+
+/**
+ * Finds the records in `bytes`, in order, and gives the index of the first byte that it has not dealt with. It is shown
+ * the rest again with more after it, unless the file ends here.
+ */
+export type Cutter = (bytes: Buffer, isEnd: boolean, emit: (start: number, end: number) => void) => number;
+
+/** Cuts a file into records, at most a chunk's worth at a time. */
+export function* cutRecords(pieces: Iterable<Buffer>, cutter: Cutter): Generator<Records> {
+  let held: Buffer[] = [];
+  let [heldBytes, wantedBytes, line] = [0, 0, 1];
+
+  function* cut(isEnd: boolean): Generator<Records> {
+    const bytes = held.length === 1 ? held[0] : Buffer.concat(held);
+    const lineEnd = bytes.includes(LF) ? LF : CR;
+    let nextLineEnd = bytes.indexOf(lineEnd);
+    const advance = (to: number): void => {
+      for (; nextLineEnd >= 0 && nextLineEnd < to; line++) nextLineEnd = bytes.indexOf(lineEnd, nextLineEnd + 1);
+    };
+    const [starts, ends, lines]: number[][] = [[], [], []];
+    const done = cutter(bytes, isEnd, (start, end) => {
+      advance(start);
+      if (end - start > LIMITS.recordBytes) throw tooLarge(line);
+      starts.push(start);
+      ends.push(end);
+      lines.push(line);
+    });
+    advance(done);
+    for (let from = 0; from < lines.length; from += CHUNK_ROWS) {
+      const part = (all: number[]): number[] => all.slice(from, from + CHUNK_ROWS);
+      const [first, last] = [new Int32Array(part(starts)), new Int32Array(part(ends))];
+      yield { texts: bytesVector(first.length, null, bytes, first, last), lines: part(lines) };
+    }
+    heldBytes = bytes.length - done;
+    if (heldBytes > LIMITS.recordBytes + 1) throw tooLarge(line);
+    held = heldBytes === 0 ? [] : [bytes.subarray(done)];
+    // Waiting for twice as much keeps the time linear when a record spans many pieces.
+    wantedBytes = Math.min(2 * heldBytes, LIMITS.recordBytes + 2);
+  }
+
+  for (const piece of pieces) {
+    held.push(piece);
+    heldBytes += piece.length;
+    if (heldBytes >= wantedBytes) yield* cut(false);
+  }
+  yield* cut(true);
+}
+
+function tooLarge(line: number): DataError {
+  return new DataError(
+    "RECORD_TOO_LARGE",
+    `The record that begins on line ${line} is past the limit of ${LIMITS.recordBytes} bytes. Check the options ` +
+      "that say where a record ends, or split it into smaller records.",
+  );
+}
+
+export function selectRecords(records: Records, keep: (row: number) => boolean): Records {
+  const rows: number[] = [];
+  for (let row = 0; row < records.lines.length; row++) if (keep(row)) rows.push(row);
+  if (rows.length === records.lines.length) return records;
+  return {
+    texts: take(records.texts, new Int32Array(rows)) as BytesVector,
+    lines: rows.map((row) => records.lines[row]),
+  };
+}
+
+export function recordsOfTexts(texts: readonly string[], line: number): Records {
+  return { texts: vectorOf(STRING, texts) as BytesVector, lines: texts.map(() => line) };
+}
+
+export function recordAt({ texts }: Records, row: number): Buffer {
+  return texts.bytes.subarray(texts.starts[row], texts.ends[row]);
+}
+
+/** The index of the first byte from `start` that is not white space, or `end`. */
+export function skipSpace(bytes: Buffer, start: number, end: number): number {
+  while (
+    start < end &&
+    (bytes[start] === 0x20 || bytes[start] === LF || bytes[start] === CR || bytes[start] === 0x09)
+  ) {
+    start++;
+  }
+  return start;
+}

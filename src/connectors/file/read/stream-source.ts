@@ -1,0 +1,150 @@
+import type { Chunk } from "../../../data/chunk";
+import type { StructType } from "../../../data/types";
+import type { Range, ReadRequest, Source } from "../../../engine/source";
+import type { Environment } from "../../../support/environment";
+import type { OptionReader } from "../../../support/options";
+import type { FileInput } from "./file-input";
+import type { FileLog, LoggedFile } from "./file-log";
+import { FILE_LANE } from "./file-reader";
+import { statOf } from "./listing";
+
+const SHORTEST_POLL_MS = 100;
+const DAY_MS = 86_400_000;
+/** The bounds of a batch when the user sets none. A larger file is a batch by itself. */
+const [MOST_FILES, MOST_BYTES] = [1000, 128 * 1024 * 1024];
+/** How many of the files read last are watched, in case they were still being written. */
+const WATCHED_FILES = 8;
+
+/** How many files the stream has taken. */
+export type FileOffset = { readonly files: number };
+
+export interface StreamOptions {
+  readonly maxFiles?: number;
+  readonly maxBytes?: number;
+  readonly latestFirst: boolean;
+  /** How long the name of a file that is gone stays known. */
+  readonly maxFileAgeMs: number;
+}
+
+export function readStreamOptions(options: OptionReader): StreamOptions {
+  return {
+    maxFiles: options.integer("maxFilesPerTrigger", 1),
+    maxBytes: options.integer("maxBytesPerTrigger", 1),
+    latestFirst: options.boolean("latestFirst") ?? false,
+    maxFileAgeMs: options.duration("maxFileAge") ?? 7 * DAY_MS,
+  };
+}
+
+/** Reads each file once. A file is logged before any batch names it, so a range always gives the same files. */
+export class FileStreamSource implements Source<FileOffset> {
+  readonly description: string;
+  readonly identity: string;
+  readonly waitsForFirstRows = true;
+  /** The files of the last listing that are in the log, which spares asking it again. */
+  private logged = new Set<string>();
+  private watched: readonly LoggedFile[] = [];
+  private forgotAt = -Infinity;
+
+  constructor(
+    private readonly input: FileInput,
+    private readonly schema: StructType,
+    private readonly log: FileLog,
+    private readonly options: StreamOptions,
+    private readonly environment: Environment,
+  ) {
+    this.description = `FileStreamSource[${input.listing.path}]`;
+    this.identity = `the files at ${input.listing.path}`;
+  }
+
+  async initialOffset(): Promise<FileOffset> {
+    return { files: 0 };
+  }
+
+  async latestOffset(): Promise<FileOffset> {
+    await this.log.append(await this.discover(), this.environment.clock.now());
+    return { files: this.log.end };
+  }
+
+  async nextRange({ files: start }: FileOffset, until?: FileOffset): Promise<Range<FileOffset>> {
+    const { maxFiles, maxBytes, latestFirst } = this.options;
+    const most = maxFiles ?? MOST_FILES;
+    let unlogged = 0;
+    if (until === undefined && this.log.end - start <= most) {
+      const found = await this.discover();
+      // With latestFirst, a file that arrives next goes before these, so only one batch of them is logged.
+      const taken = latestFirst ? found.slice(0, Math.max(0, this.fitting(found) - (this.log.end - start))) : found;
+      await this.log.append(taken, this.environment.clock.now());
+      unlogged = found.length - taken.length;
+    }
+    const limit = Math.max(start, until?.files ?? this.log.end);
+    const end = start + this.fitting(await this.log.range(start, Math.min(limit, start + most)));
+    const hasMore = end < limit + unlogged;
+    return {
+      end: { files: end },
+      latest: { files: this.log.end + unlogged },
+      backlog: hasMore ? [FILE_LANE] : [],
+      hurry: hasMore && maxFiles === undefined && maxBytes === undefined,
+    };
+  }
+
+  async *read(start: FileOffset, end: FileOffset, request: ReadRequest): AsyncGenerator<Chunk> {
+    const files = await this.log.range(start.files, end.files);
+    const last = files.slice(-WATCHED_FILES).map((file) => ({ ...file, size: statOf(file.path)?.size ?? 0 }));
+    this.watched = [...this.watched, ...last].slice(-WATCHED_FILES);
+    yield* this.input.read(files, this.schema, request);
+  }
+
+  /** Nothing tells of a new file on every file system, so this only spaces the listings by what they cost. */
+  waitForData(_offset: FileOffset, signal: AbortSignal): Promise<void> {
+    return this.environment.clock.sleep(SHORTEST_POLL_MS + this.logged.size, signal);
+  }
+
+  async committed(end: FileOffset): Promise<void> {
+    await this.log.trim(end.files);
+    const now = this.environment.clock.now();
+    // An empty listing may be a disk that is not mounted, whose files will be back.
+    if (now - this.forgotAt < DAY_MS || this.logged.size === 0) return;
+    this.forgotAt = now;
+    await this.log.forget(now - this.options.maxFileAgeMs, (path) => !this.logged.has(path) && !statOf(path));
+  }
+
+  async close(): Promise<void> {}
+
+  /** How many of these files make one batch. */
+  private fitting(files: readonly LoggedFile[]): number {
+    const { maxFiles, maxBytes = maxFiles === undefined ? MOST_BYTES : Infinity } = this.options;
+    let bytes = 0;
+    const over = files.findIndex(({ size }, index) => (bytes += size) > maxBytes && index > 0);
+    return Math.min(over < 0 ? files.length : over, maxFiles ?? MOST_FILES);
+  }
+
+  /** The files that are not in the log, in the order to read them. */
+  private async discover(): Promise<LoggedFile[]> {
+    this.warnOfGrowth();
+    const listed = this.input.listing.files();
+    const unknown = listed.filter(({ path }) => !this.logged.has(path));
+    const isLogged = await this.log.has(unknown.map(({ path }) => path));
+    const fresh = new Set(unknown.filter((_, index) => !isLogged[index]));
+    if (unknown.length > 0 || listed.length < this.logged.size) {
+      this.logged = new Set(listed.filter((file) => !fresh.has(file)).map(({ path }) => path));
+    }
+    const found = [...fresh].flatMap((file) => {
+      const stats = statOf(file.path);
+      // An empty file has usually just been created, and its content is about to follow.
+      return stats?.size ? [{ file: { ...file, size: stats.size }, modified: stats.mtimeMs }] : [];
+    });
+    const files = found.sort((a, b) => a.modified - b.modified).map(({ file }) => file);
+    return this.options.latestFirst ? files.reverse() : files;
+  }
+
+  private warnOfGrowth(): void {
+    this.watched = this.watched.filter(({ path, size }) => {
+      if ((statOf(path)?.size ?? size) === size) return true;
+      this.environment.warn(
+        `The file ${path} changed after it was read, and is not read again. Write each file under a name that ` +
+          "starts with a dot, and rename it when it is whole.",
+      );
+      return false;
+    });
+  }
+}

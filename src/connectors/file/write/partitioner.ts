@@ -1,0 +1,109 @@
+import type { Chunk } from "../../../data/chunk";
+import type { RowFaults } from "../../../data/faults";
+import { type StructType, sqlType, structType } from "../../../data/types";
+import { timeZone } from "../../../data/time/zone";
+import { valueText } from "../../../data/value-text";
+import { type Value, valueReader } from "../../../data/values";
+import { AnalysisError, DataError, excerpt } from "../../../support/errors";
+import { didYouMean } from "../../../support/suggest";
+import { partitionFolder } from "../partition-names";
+
+/** What common file systems allow. */
+const LONGEST_NAME_BYTES = 255;
+
+/** Parts a frame's columns into those that name folders and those that go into the files. */
+export class Partitioner {
+  /** The columns in the files. */
+  readonly dataSchema: StructType;
+  private readonly indexes: readonly number[];
+  private readonly texts: readonly ((value: Value) => string)[];
+
+  constructor(
+    private readonly schema: StructType,
+    columns: readonly string[],
+    zone: string,
+  ) {
+    this.indexes = columns.map((column) => partitionIndex(schema, column));
+    this.texts = this.indexes.map((index) => valueText(schema.fields[index].type, timeZone(zone), "cast"));
+    this.dataSchema = structType(schema.fields.filter((_, index) => !this.indexes.includes(index)));
+    if (new Set(this.indexes).size < columns.length) {
+      throw new AnalysisError("COLUMN_ALREADY_EXISTS", `partitionBy names a column twice: ${columns.join(", ")}.`);
+    }
+    if (columns.length > 0 && this.dataSchema.fields.length === 0) {
+      throw new AnalysisError(
+        "ALL_PARTITION_COLUMNS_NOT_ALLOWED",
+        "partitionBy names every column, which leaves none for the files. Leave one out of it.",
+      );
+    }
+  }
+
+  get isPartitioned(): boolean {
+    return this.indexes.length > 0;
+  }
+
+  dataOf(chunk: Chunk): Chunk {
+    return { ...chunk, columns: chunk.columns.filter((_, index) => !this.indexes.includes(index)) };
+  }
+
+  /** The rows of each folder, whose path ends in `/`. A row whose value cannot be a name fails, and is in none. */
+  group(chunk: Chunk, faults: RowFaults): Map<string, number[]> {
+    const namers = this.indexes.map((index, level) => this.namer(chunk, index, this.texts[level]));
+    const groups = new Map<string, number[]>();
+    rows: for (let row = 0; row < chunk.length; row++) {
+      let folder = "";
+      for (const nameOf of namers) {
+        const name = nameOf(row);
+        if (typeof name !== "string") {
+          faults.fail(row, name);
+          continue rows;
+        }
+        folder += name;
+      }
+      const rows = groups.get(folder);
+      if (rows === undefined) groups.set(folder, [row]);
+      else rows.push(row);
+    }
+    return groups;
+  }
+
+  private namer(chunk: Chunk, index: number, text: (value: Value) => string): (row: number) => string | DataError {
+    const { name: column, type } = this.schema.fields[index];
+    const read = valueReader(chunk.columns[index], type);
+    const names = new Map<Value, string | DataError>();
+    return (row) => {
+      const value = read(row);
+      let name = names.get(value);
+      if (name === undefined) names.set(value, (name = folderName(column, value === null ? null : text(value))));
+      return name;
+    };
+  }
+}
+
+function folderName(column: string, value: string | null): string | DataError {
+  const name = partitionFolder(column, value);
+  if (Buffer.byteLength(name) <= LONGEST_NAME_BYTES) return `${name}/`;
+  return new DataError(
+    "PARTITION_VALUE_TOO_LONG",
+    `The value ${excerpt(value ?? "")} of the partition column "${column}" makes a folder name of more than ` +
+      `${LONGEST_NAME_BYTES} bytes. Partition by a prefix or a hash of it.`,
+  );
+}
+
+function partitionIndex({ fields }: StructType, column: string): number {
+  const names = fields.map(({ name }) => name);
+  const index = names.findIndex((name) => name.toLowerCase() === column.toLowerCase());
+  if (index < 0) {
+    throw new AnalysisError(
+      "UNRESOLVED_COLUMN",
+      `partitionBy names "${column}", and the columns are: ${names.join(", ")}.${didYouMean(column, names)}`,
+    );
+  }
+  const { type } = fields[index];
+  if (["array", "map", "struct", "binary"].includes(type.kind)) {
+    throw new AnalysisError(
+      "INVALID_PARTITION_COLUMN_DATA_TYPE",
+      `The column "${column}" is ${sqlType(type)}, which cannot name a folder. Partition by a string, number or date.`,
+    );
+  }
+  return index;
+}

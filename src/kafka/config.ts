@@ -1,0 +1,64 @@
+import type { Duplex } from "node:stream";
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** How to reach a cluster. Without `dial` and a token callback it is plain data, which clones to a worker thread. */
+export interface ClusterConfig {
+  /** Asked first, for the addresses of the rest. */
+  readonly brokers: readonly Address[];
+  readonly clientId?: string;
+  readonly tls?: TlsConfig;
+  readonly sasl?: SaslConfig;
+  /** How long a broker may stay silent before its connection counts as lost. */
+  readonly requestTimeoutMs?: number;
+  readonly connectTimeoutMs?: number;
+  /** Opens connections in place of TCP and TLS. The stream must take writes at once, and may fail later. */
+  readonly dial?: (address: Address) => Duplex;
+}
+
+/** Certificates and keys are PEM text. */
+export interface TlsConfig {
+  /** Trusted in place of the authorities that Node.js knows. */
+  readonly ca?: string;
+  readonly cert?: string;
+  readonly key?: string;
+  readonly passphrase?: string;
+  /** Whether the broker's certificate must name its host. It must by default. */
+  readonly verifyHost?: boolean;
+}
+
+export type SaslConfig = PasswordLogin | TokenLogin;
+
+export interface PasswordLogin {
+  readonly mechanism: "PLAIN" | "SCRAM-SHA-256" | "SCRAM-SHA-512";
+  readonly username: string;
+  readonly password: string;
+}
+
+export interface TokenLogin {
+  readonly mechanism: "OAUTHBEARER";
+  /** Called for each new connection, and again before a session expires. */
+  readonly token: () => string | Promise<string>;
+  readonly extensions?: Readonly<Record<string, string>>;
+}
+
+const ADDRESS = /^(?:\w+:\/\/)?(?:\[([\da-f:.%\w]+)\]|([\w.-]+)):(\d{1,5})$/i;
+
+/** Reads `host:port,[::1]:port`, with or without a listener's name in front. `undefined` if it is malformed. */
+export function parseAddresses(text: string): Address[] | undefined {
+  const addresses: Address[] = [];
+  for (const entry of text.split(/[\s,]+/).filter(Boolean)) {
+    const match = ADDRESS.exec(entry);
+    const port = Number(match?.[3]);
+    if (match === null || port < 1 || port > 65535) return undefined;
+    addresses.push({ host: match[1] ?? match[2], port });
+  }
+  return addresses.length === 0 ? undefined : addresses;
+}
+
+export function formatAddress({ host, port }: Address): string {
+  return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
+}

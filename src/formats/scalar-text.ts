@@ -1,7 +1,7 @@
-import { fitsLong, floorDivide } from "../data/long";
+import { fitsLong } from "../data/long";
 import { formatDecimal, parseDecimal } from "../data/decimal";
 import { formatDouble, formatFloat } from "../data/number-text";
-import { formatDate, isDateInRange, isTimestampInRange } from "../data/time/calendar";
+import { daysOfMicros, formatDate, isDateInRange, isTimestampInRange, microsOf } from "../data/time/calendar";
 import { parseDate, parseTimestamp } from "../data/time/parse";
 import { compilePattern } from "../data/time/pattern";
 import { type TimeZone, timeZone } from "../data/time/zone";
@@ -11,7 +11,6 @@ import type { Value } from "../data/values";
 import { excerpt } from "../support/errors";
 import type { OptionReader } from "../support/options";
 
-const MICROS_PER_DAY = 86_400_000_000n;
 const DEFAULT_TIMESTAMP_FORMAT = "yyyy-MM-dd'T'HH:mm:ss.SSSXXX";
 
 /** How a text format spells dates, times and decimals. */
@@ -113,7 +112,7 @@ function dateReader({ dateFormat }: TextOptions): (text: string) => number | und
   const [pattern, utc] = [dateFormat === undefined ? undefined : compilePattern(dateFormat), timeZone("UTC")];
   return (text) => {
     const micros = pattern?.parse(text, utc);
-    const days = micros === undefined ? undefined : Number(floorDivide(micros, MICROS_PER_DAY));
+    const days = micros === undefined ? undefined : daysOfMicros(micros);
     const read = pattern === undefined ? parseDate(text) : days;
     return read !== undefined && isDateInRange(read) ? read : undefined;
   };
@@ -135,13 +134,13 @@ export function textWriter(type: DataType, options: TextOptions): (value: Value)
     case "double":
       return (value) => formatDouble(value as number);
     case "decimal":
-      return (value) => formatDecimal(value as bigint, type.scale);
+      return (value) => scientificDecimal(value as bigint, type.scale);
     case "binary":
       return (value) => (value as Buffer).toString("base64");
     case "date": {
       if (options.dateFormat === undefined) return (value) => formatDate(value as number);
       const [pattern, utc] = [compilePattern(options.dateFormat), timeZone("UTC")];
-      return (value) => pattern.format(BigInt(value as number) * MICROS_PER_DAY, utc);
+      return (value) => pattern.format(microsOf(value as number), utc);
     }
     case "timestamp": {
       const pattern = compilePattern(options.timestampFormat ?? DEFAULT_TIMESTAMP_FORMAT);
@@ -150,6 +149,13 @@ export function textWriter(type: DataType, options: TextOptions): (value: Value)
     default:
       return valueText(type, options.zone, "cast");
   }
+}
+
+/** As Java's BigDecimal prints itself: with an exponent once there would be more than six zeros after the point. */
+function scientificDecimal(unscaled: bigint, scale: number): string {
+  const digits = String(unscaled < 0n ? -unscaled : unscaled).length;
+  const exponent = digits - 1 - scale;
+  return exponent < -6 ? `${formatDecimal(unscaled, digits - 1)}E${exponent}` : formatDecimal(unscaled, scale);
 }
 
 /** The reason to give when `textReader` refuses the text of a field, with the likely remedy. */

@@ -11,8 +11,12 @@ import type { Parser, ParserContext } from "./format";
 export interface Reporter {
   /** At most once a row. The reason names the field or position, and is one or more sentences. */
   malformed(row: number, reason: string): void;
-  warn(message: string): void;
+  readonly warn: (message: string) => void;
 }
+
+/** The end of a warning that begins with the format's name. */
+export const NOT_UTF_8 =
+  'records are not UTF-8, and their text now holds U+FFFD. Set the option "encoding", for example to windows-1252.';
 
 /** The part of a text parser that knows the format. Records are UTF-8, with no mark, and within the size limit. */
 export type RecordReader = (records: BytesVector, reporter: Reporter) => Vector;

@@ -1,0 +1,98 @@
+import { type DataType, elementType } from "../../data/types";
+import { type Value, valueReader } from "../../data/values";
+import type { Vector } from "../../data/vector";
+import { type TextOptions, textWriter } from "../scalar-text";
+import { viewOf, type WordWriter } from "./word-writer";
+import { writeDouble, writeInt, writeLong } from "./write-numbers";
+import { writeDate, writeUtcTimestamp } from "./write-times";
+
+const NO_BUFFER: Buffer = Buffer.alloc(0);
+const NO_VIEW = viewOf(NO_BUFFER);
+const NO_BYTES: Uint8Array = new Uint8Array(0);
+const NO_INTS: Int32Array = new Int32Array(0);
+const NO_DOUBLES: Float64Array = new Float64Array(0);
+
+/** A vector while a serializer writes it out. One class serves every layout, so that its loops see a single shape. */
+export class ColumnSource {
+  readonly kind: DataType["kind"];
+  /** A struct's fields, or a list's one column of elements. */
+  readonly children: readonly ColumnSource[];
+  /** Every row is null. */
+  absent = true;
+  nulls: Uint8Array | null = null;
+  booleans = NO_BYTES;
+  /** The values of an int layout, or the words of a long one. */
+  ints = NO_INTS;
+  doubles = NO_DOUBLES;
+  bytes = NO_BUFFER;
+  view = NO_VIEW;
+  starts = NO_INTS;
+  ends = NO_INTS;
+  valueAt: (row: number) => Value = () => null;
+  private readonly toText: (value: Value) => string;
+  /** A date or timestamp in the default spelling, which has a byte-level writer. */
+  private readonly isIso: boolean;
+
+  constructor(
+    readonly type: DataType,
+    options: TextOptions,
+  ) {
+    this.kind = type.kind;
+    const isList = type.kind === "array" || type.kind === "map";
+    const inner = type.kind === "struct" ? type.fields.map((each) => each.type) : isList ? [elementType(type)] : [];
+    this.children = inner.map((each) => new ColumnSource(each, options));
+    this.toText = textWriter(type, options);
+    this.isIso =
+      type.kind === "date"
+        ? options.dateFormat === undefined
+        : options.timestampFormat === undefined && options.zone.isUtc;
+  }
+
+  load(vector: Vector): void {
+    this.absent = vector.layout === "null";
+    this.nulls = vector.nulls;
+    this.valueAt = valueReader(vector, this.type);
+    if (vector.layout === "boolean") this.booleans = vector.values;
+    else if (vector.layout === "int") this.ints = vector.values;
+    else if (vector.layout === "long") this.ints = vector.words;
+    else if (vector.layout === "double") this.doubles = vector.values;
+    else if (vector.layout === "bytes") this.view = viewOf((this.bytes = vector.bytes));
+    else if (vector.layout === "list") this.children[0].load(vector.elements);
+    else if (vector.layout === "struct") this.children.forEach((child, index) => child.load(vector.fields[index]));
+    if (vector.layout === "bytes" || vector.layout === "list") [this.starts, this.ends] = [vector.starts, vector.ends];
+  }
+
+  isNull(row: number): boolean {
+    return this.nulls === null ? this.absent : this.nulls[row] === 1;
+  }
+
+  textAt(row: number): string {
+    return this.toText(this.valueAt(row));
+  }
+
+  /** Writes what `textAt` gives, with no string made. False, with nothing written, if it has no way to. */
+  writeAscii(out: WordWriter, row: number): boolean {
+    switch (this.kind) {
+      case "int":
+      case "smallint":
+      case "tinyint":
+        writeInt(out, this.ints[row]);
+        return true;
+      case "bigint":
+        writeLong(out, this.ints, row);
+        return true;
+      case "double":
+        writeDouble(out, this.doubles, row);
+        return true;
+      case "timestamp":
+        return this.isIso && writeUtcTimestamp(out, this.ints, row);
+      case "date":
+        return this.isIso && writeDate(out, this.ints[row]);
+      case "boolean":
+        out.text(this.booleans[row] === 1 ? "true" : "false");
+        return true;
+      default:
+        return false;
+    }
+  }
+}

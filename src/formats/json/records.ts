@@ -1,0 +1,43 @@
+import type { Usage } from "../../data/chunk";
+import type { DataType } from "../../data/types";
+import { ColumnBuilder } from "../column-builder";
+import type { TextOptions } from "../scalar-text";
+import { NOT_UTF_8, type RecordReader } from "../text-parser";
+import { envelopeCheck } from "./envelope";
+import { JsonReader } from "./reader";
+import { JsonScanner } from "./scanner";
+import { Slot } from "./slot";
+import type { JsonSyntax } from "./syntax";
+
+/**
+ * Reads each record with the scanner, and those that it gives up on with the general reader.
+ *
+ * @param scans False for the general reader alone, which tests hold the scanner to.
+ */
+export function jsonRecordReader(
+  type: DataType,
+  usage: Usage,
+  syntax: JsonSyntax,
+  options: TextOptions,
+  scans = true,
+): RecordReader {
+  const root = new Slot(type, new ColumnBuilder(type, usage), "", 0, options);
+  const reader = new JsonReader(syntax, options);
+  const scanner = new JsonScanner(reader);
+  const checkEnvelope = type.kind === "struct" ? envelopeCheck(type) : undefined;
+
+  return (records, reporter) => {
+    const { length, nulls, bytes, starts, ends } = records;
+    checkEnvelope?.(records, reporter.warn);
+    root.column.begin(length);
+    scanner.open(bytes);
+    for (let row = 0; row < length; row++) {
+      if (nulls !== null && nulls[row] === 1) continue;
+      if (scans && scanner.record(root, row, starts[row], ends[row])) continue;
+      const reason = reader.record(root, row, bytes, starts[row], ends[row]);
+      if (reason !== undefined) reporter.malformed(row, reason);
+    }
+    if (reader.sawInvalidUtf8) reporter.warn(`Some JSON ${NOT_UTF_8}`);
+    return root.column.finish(length, bytes);
+  };
+}

@@ -1,0 +1,53 @@
+import { type DataType, quoteName } from "../../data/types";
+import type { Value } from "../../data/values";
+import { TimestampReader } from "../bytes/read-times";
+import type { ColumnBuilder } from "../column-builder";
+import { INTEGER_BOUNDS, type TextOptions, textReader } from "../scalar-text";
+import { KeyTable } from "./keys";
+
+/** One place in the schema, with the column that its values go to. One class serves all, so that loops see one shape. */
+export class Slot {
+  /** How the scanner reads it. It skips a STRING that nothing reads, and hands "other" to the general reader. */
+  readonly kind: DataType["kind"] | "unread" | "other";
+  /** An array's element, or a map's key and value. */
+  readonly children: readonly Slot[];
+  readonly fields = new Map<string, Slot>();
+  readonly keys: KeyTable<Slot> | null;
+  readonly timestamps: TimestampReader | null;
+  readonly bound: number;
+  readonly fromText: (text: string) => Value | undefined;
+
+  /**
+   * @param path Names it in messages. Empty for the record itself.
+   * @param depth The arrays and objects around its values.
+   */
+  constructor(
+    readonly type: DataType,
+    readonly column: ColumnBuilder,
+    readonly path: string,
+    readonly depth: number,
+    options: TextOptions,
+  ) {
+    const inner = (type: DataType, column: ColumnBuilder, step: string): Slot =>
+      new Slot(type, column, (path + step).replace(/^\./, ""), depth + 1, options);
+    const [elements] = column.children;
+    this.kind = kindOf(type, column.wanted, options);
+    if (type.kind === "array") this.children = [inner(type.element, elements, "[]")];
+    else if (type.kind !== "map") this.children = [];
+    else this.children = [type.key, type.value].map((each, index) => inner(each, elements.children[index], "[]"));
+    for (const [index, { name, type: fieldType }] of (type.kind === "struct" ? type.fields : []).entries()) {
+      this.fields.set(name, inner(fieldType, column.children[index], `.${quoteName(name)}`));
+    }
+    this.keys = type.kind === "struct" ? new KeyTable(this.fields) : null;
+    this.timestamps = type.kind === "timestamp" ? new TimestampReader(options.zone) : null;
+    this.bound = type.kind === "tinyint" || type.kind === "smallint" ? INTEGER_BOUNDS[type.kind] : INTEGER_BOUNDS.int;
+    this.fromText = textReader(type, options);
+  }
+}
+
+function kindOf({ kind }: DataType, wanted: boolean, { dateFormat, timestampFormat }: TextOptions): Slot["kind"] {
+  if (kind === "string" && !wanted) return "unread";
+  if (kind === "tinyint" || kind === "smallint") return "int";
+  const hasPattern = (kind === "date" ? dateFormat : kind === "timestamp" ? timestampFormat : undefined) !== undefined;
+  return hasPattern ? "other" : kind;
+}

@@ -1,13 +1,14 @@
 import type { OperatorFunction } from "rxjs";
 import { formatSchemaTree } from "../data/schema-tree";
 import type { StructType } from "../data/types";
-import { callbackStep, filter, limit, select } from "../plan/build";
+import { callbackStep, filter, limit } from "../plan/build";
 import { drop, qualify, rename, withColumns } from "../plan/columns";
 import { explain } from "../plan/explain";
 import { findColumn, sameName } from "../plan/lookup";
 import { type Plan, schemaOf } from "../plan/nodes";
 import { optimize } from "../plan/optimize";
 import { resolve } from "../plan/resolve";
+import { select } from "../plan/select";
 import { parseExpression } from "../plan/sql/parser";
 import { deduplicate } from "../plan/stateful/deduplicate";
 import { join } from "../plan/stateful/join";
@@ -348,7 +349,8 @@ export class DataFrame<Row = any> implements AsyncIterable<Row> {
     return this.session.settings;
   }
 
-  private next<Next>(plan: Plan): DataFrame<Next> {
+  /** @internal */
+  next<Next>(plan: Plan): DataFrame<Next> {
     return new DataFrame(this.session, plan);
   }
 }

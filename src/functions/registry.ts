@@ -1,3 +1,4 @@
+import { WINDOWS } from "./aggregates/windows";
 import { CAST_FUNCTIONS } from "./cast/functions";
 import { ACCESS } from "./collections/access";
 import { CONSTRUCTORS } from "./collections/constructors";
@@ -14,6 +15,7 @@ export const FAMILIES: Readonly<Record<string, readonly FunctionDefinition[]>> =
   Conditionals: CONDITIONALS,
   Casts: CAST_FUNCTIONS,
   "Structs, arrays and maps": [...CONSTRUCTORS, ...ACCESS],
+  Windows: WINDOWS,
 };
 
 const ALL = Object.values(FAMILIES).flat();

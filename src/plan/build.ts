@@ -6,10 +6,10 @@ import { AnalysisError } from "../support/errors";
 import { castTo } from "./evaluate";
 import { type Attribute, type Callback, columnOf, type Expression, newAttribute } from "./expression";
 import { defaultName } from "./naming";
-import type { CallbackNode, GenerateNode, Plan, SourceSpec } from "./nodes";
+import type { CallbackNode, GenerateNode, Plan, ProjectNode, SourceSpec } from "./nodes";
 import { expandStar, resolve, resolveSelected } from "./resolve";
 import { printExpression } from "./sql/printer";
-import type { Syntax } from "./syntax";
+import { type Syntax, unaliased } from "./syntax";
 
 /** One column of a projection. */
 export interface Projected {
@@ -45,15 +45,18 @@ export function passThrough(attribute: Attribute): Projected {
   return { attribute, expression: columnOf(attribute) };
 }
 
-export function select(input: Plan, syntaxes: readonly Syntax[], settings: Settings): Plan {
+export function projectedBy({ output, expressions }: ProjectNode): Projected[] {
+  return output.map((attribute, index) => ({ attribute, expression: expressions[index] }));
+}
+
+/** A `select` with neither windows nor aggregates in it. */
+export function selectColumns(input: Plan, syntaxes: readonly Syntax[], settings: Settings): Plan {
   let rows = input;
   const columns = syntaxes
     .flatMap((syntax) => expandStar(syntax, input.output, settings))
     .flatMap((syntax) => {
-      let inner = syntax;
-      while (inner.kind === "alias") inner = inner.input;
       const names = syntax.kind === "alias" ? syntax.names : undefined;
-      const expression = resolveSelected(inner, input.output, settings);
+      const expression = resolveSelected(unaliased(syntax), input.output, settings);
       if (expression.kind === "call" && expression.generator !== undefined) {
         const before = rows.output.length;
         rows = generate(rows, expression, expression.generator === "outer", names);

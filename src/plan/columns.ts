@@ -1,8 +1,9 @@
 import type { Settings } from "../support/environment";
-import { passThrough, project, select } from "./build";
+import { passThrough, project } from "./build";
 import { type Attribute, columnOf, newAttribute } from "./expression";
 import { findColumn, sameName } from "./lookup";
 import type { Plan } from "./nodes";
+import { select } from "./select";
 import type { Syntax } from "./syntax";
 
 // The steps that add, rename or drop a few columns and keep the rest. As in Spark, a name that is absent is no error.

@@ -7,6 +7,8 @@ export interface Attribute extends Field {
   readonly id: number;
   /** The alias of the frame that it belongs to. */
   readonly qualifier?: string;
+  /** On the right of a frame's join with itself: the id that this column has on the left. */
+  readonly copyOf?: number;
   /** Set on an event-time column: the delay of its watermark, in milliseconds. */
   readonly watermarkDelay?: number;
 }

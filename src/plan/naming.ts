@@ -52,6 +52,8 @@ function describe(syntax: Syntax): string {
       return describe(syntax.input);
     case "call": {
       const { name, args, distinct } = syntax;
+      if (name === "window" || name === "session_window") return name;
+      if ((name === "first" || name === "last") && args.length > 1) return `${name}(${describe(args[0])})`;
       if (name === "count" && args[0]?.kind === "star") return "count(1)";
       const shown = (FORMAT_FUNCTION.test(name) ? args.slice(0, 1) : args).map(describe);
       return distinct ? `${name}(DISTINCT ${shown.join(", ")})` : printCall(name, shown);

@@ -88,6 +88,7 @@ export interface WatermarkNode extends Node<"watermark", readonly [Plan]> {
   readonly delay: number;
   readonly idleTimeout?: number;
   readonly maxFutureSkew?: number;
+  readonly divertsLateRows: boolean;
 }
 
 export function schemaOf({ output }: Pick<Plan, "output">): StructType {

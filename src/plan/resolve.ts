@@ -1,4 +1,5 @@
 import { sqlType, STRING } from "../data/types";
+import { AGGREGATES, findAggregate } from "../functions/aggregates/registry";
 import { castKernel } from "../functions/cast";
 import { allFunctions, findFunction } from "../functions/registry";
 import type { Settings } from "../support/environment";
@@ -112,9 +113,19 @@ class Resolver {
     throw unknownColumn(this.input, path);
   }
 
-  private attribute({ id, name }: Attribute): Expression {
-    const attribute = this.input.find((each) => each.id === id);
-    if (attribute !== undefined) return columnOf(attribute);
+  private attribute(wanted: Attribute): Expression {
+    if (this.input.includes(wanted)) return columnOf(wanted);
+    const { id, name, qualifier } = wanted;
+    const copies = this.input.filter((each) => each.id === id || (each.copyOf === id && each.name === name));
+    const qualified = copies.filter((each) => each.qualifier === qualifier);
+    const matches = qualified.length > 0 ? qualified : copies;
+    if (matches.some((each) => each.id !== matches[0].id)) {
+      throw new AnalysisError(
+        "AMBIGUOUS_REFERENCE",
+        `Both sides of the join have this very column "${name}". Give each frame an alias, and write "alias.${name}".`,
+      );
+    }
+    if (matches.length > 0) return columnOf(matches[0]);
     throw new AnalysisError(
       "UNRESOLVED_COLUMN",
       `The column "${name}" belongs to another frame. Use col("${name}") to look it up by name. The columns are: ${listNames(this.input)}.`,
@@ -159,10 +170,13 @@ class Resolver {
   private call(syntax: SyntaxOf<"call">): Expression {
     const { name } = syntax;
     const definition = findFunction(name);
+    if (findAggregate(name) !== undefined) {
+      throw misplaced(`${name} is an aggregate, which can only be in agg or select. Compute it there, under an alias.`);
+    }
     if (definition === undefined) {
       const advice = didYouMean(
         name,
-        allFunctions().flatMap((each) => [each.name, ...(each.aliases ?? [])]),
+        [...allFunctions(), ...AGGREGATES].flatMap((each) => [each.name, ...(each.aliases ?? [])]),
       );
       throw new AnalysisError(
         "UNRESOLVED_ROUTINE",

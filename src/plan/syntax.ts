@@ -65,3 +65,27 @@ export function parseName(text: string): Syntax {
   const path = parts.map(([, quoted, plain]) => quoted?.replaceAll("``", "`") ?? plain);
   return parts.at(-1)?.[2] === "*" ? { kind: "star", path: path.slice(0, -1) } : { kind: "name", path };
 }
+
+/** Whether the syntax, or any part of it, passes the test. */
+export function syntaxContains(syntax: Syntax, test: (part: Syntax) => boolean): boolean {
+  // A stack, since the depth has not been checked yet, and a set, since parts may be shared.
+  const [pending, seen] = [[syntax], new Set<Syntax>()];
+  for (let part = pending.pop(); part !== undefined; part = pending.pop()) {
+    if (test(part)) return true;
+    mapSyntax(part, (child) => {
+      if (!seen.has(child)) pending.push(child);
+      seen.add(child);
+      return child;
+    });
+  }
+  return false;
+}
+
+export function unaliased(syntax: Syntax): Syntax {
+  return syntax.kind === "alias" ? unaliased(syntax.input) : syntax;
+}
+
+/** Under this name, unless it has an alias. */
+export function withDefaultName(syntax: Syntax, name: string): Syntax {
+  return syntax.kind === "alias" ? syntax : { kind: "alias", input: syntax, names: [name] };
+}

@@ -22,6 +22,8 @@ export type NullIfNull<T, Result> = Recipe<"nullIfNull", T, Result>;
 /** The sum, difference or product. */
 export type Arithmetic<A, B> = Recipe<"arithmetic", A, B>;
 export type Quotient<A, B> = Recipe<"quotient", A, B>;
+export type Total<T> = Recipe<"total", T>;
+export type Mean<T> = Recipe<"mean", T>;
 /** A struct of these `[name, type]` entries, where the name `*` spreads a struct. */
 export type StructOf<Entries extends Entry> = Recipe<"struct", Entries>;
 
@@ -44,6 +46,8 @@ interface Recipes<A, B, Row> {
   nullIfNull: Resolve<B, Row> | (null extends Resolve<A, Row> ? null : never);
   arithmetic: Combine<Resolve<A, Row>, Resolve<B, Row>, bigint>;
   quotient: Combine<Resolve<A, Row>, Resolve<B, Row>, never>;
+  total: Summed<Resolve<A, Row>, number | bigint, bigint>;
+  mean: Summed<Resolve<A, Row>, number, number>;
   struct: RowFrom<ResolveEntry<A, Row>>;
 }
 
@@ -61,6 +65,17 @@ type Combine<A, B, Whole> = unknown extends A | B
   : [NonNullable<A | B>] extends [number | bigint]
     ? (Whole & (A | B)) | ([Whole] extends [never] ? number : Extract<A | B, number>) | Extract<A | B, null>
     : unknown;
+
+/** A `string` is taken for a DECIMAL. */
+type Summed<T, OfNumber, OfBigint> = T extends null
+  ? never
+  : T extends number
+    ? OfNumber
+    : T extends bigint
+      ? OfBigint
+      : T extends string
+        ? string
+        : unknown;
 
 export type ResolveEntry<E, Row> = E extends readonly [infer Name extends string, infer T]
   ? Name extends "*"

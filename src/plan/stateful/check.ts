@@ -1,5 +1,157 @@
 import type { Settings } from "../../support/environment";
-import type { OutputMode, Plan } from "../nodes";
+import { AnalysisError } from "../../support/errors";
+import { nodesOf, type OutputMode, type Plan } from "../nodes";
+import { describeStateful } from "./describe";
+import { eventTimeKeyOf, inputLagOf, joinsStreams } from "./event-time";
+import { boundsOf } from "./join-bounds";
+import { isExistenceJoin, keepsUnmatched, LEFT, RIGHT } from "./join-terms";
+import type { AggregateNode, DeduplicateNode, JoinNode, StatefulNode } from "./nodes";
+import { isEventTime } from "./watermark";
+
+const TIME_RANGE =
+  "Call withWatermark on both streams, and bound their times in the condition: b.t BETWEEN a.t AND a.t + INTERVAL 1 HOUR.";
 
 /** Refuses a plan that cannot run as a stream in this mode, and warns of state that nothing bounds. */
-export function checkStreamingPlan(_plan: Plan, _outputMode: OutputMode, _settings: Settings): void {}
+export function checkStreamingPlan(plan: Plan, outputMode: OutputMode, settings: Settings): void {
+  if (outputMode === "complete" && !hasStreamingAggregate(plan)) {
+    throw wrongMode(outputMode, "a query with no aggregate, which would have to keep every row", 'Use "append".');
+  }
+  const checker = new Checker(outputMode, settings);
+  for (const node of nodesOf(plan)) if (node.streaming) checker.check(node);
+  for (const warning of checker.warnings) settings.warn(warning);
+}
+
+export function hasStreamingAggregate(plan: Plan): boolean {
+  return nodesOf(plan).some(({ kind, streaming }) => kind === "aggregate" && streaming);
+}
+
+/** The warning about state that nothing ever evicts. */
+export function unboundedState(node: StatefulNode, advice: string): string {
+  return `The state of ${describeStateful(node)} grows without bound, since nothing evicts it. ${advice}`;
+}
+
+class Checker {
+  readonly warnings: string[] = [];
+
+  constructor(
+    private readonly mode: OutputMode,
+    private readonly settings: Settings,
+  ) {}
+
+  check(node: Plan): void {
+    switch (node.kind) {
+      case "aggregate":
+        return this.aggregate(node);
+      case "deduplicate":
+        return this.deduplicate(node);
+      case "join":
+        return joinsStreams(node) ? this.streamJoin(node) : this.tableJoin(node);
+      case "transformWithState":
+        this.requireFinalInput(node);
+        if (node.timeMode !== "eventTime" || node.inputs[0].output.some(isEventTime)) return;
+        throw unsupported(
+          'transformWithState in the time mode "eventTime" needs a watermark. Call withWatermark first.',
+        );
+      case "sort":
+        if (this.mode === "complete" && hasStreamingAggregate(node)) return;
+        throw unsupported(
+          'A stream has no last row, so orderBy works only after an aggregate, in the output mode "complete". Or sort each batch in foreachBatch.',
+        );
+      case "limit":
+        if (this.mode !== "update") return;
+        throw wrongMode(this.mode, "limit", 'Use "append", or "complete" after an aggregate.');
+      case "watermark":
+        if (inputLagOf(node, this.settings) === undefined) return;
+        throw unsupported(
+          "This stream has a watermark already, which later steps inherit. Remove the second withWatermark; window_time(window) gives the event time of a window.",
+        );
+    }
+  }
+
+  private aggregate(node: AggregateNode): void {
+    const { mode } = this;
+    if (node.aggregates.some(({ distinct }) => distinct)) {
+      throw unsupported(
+        "A stream cannot aggregate DISTINCT values. Use approx_count_distinct, or dropDuplicates first.",
+      );
+    }
+    if (node.window?.kind === "session") {
+      if (mode === "update") throw wrongMode(mode, "sessions, whose bounds change", 'Use "append" or "complete".');
+      if (node.keys.length === 1) throw unsupported("On a stream, sessions need a key beside session_window. Add one.");
+    }
+    this.requireFinalInput(node);
+    const closes = eventTimeKeyOf(node) >= 0;
+    if (mode === "append" && !closes) {
+      throw wrongMode(
+        mode,
+        "an aggregate whose groups never close",
+        'Call withWatermark and group by a window of that column, or use "update" or "complete".',
+      );
+    }
+    if (node.keys.length === 0 || (closes && mode !== "complete")) return;
+    const advice = 'call withWatermark and group by a window of that column, in the mode "append" or "update".';
+    this.warnings.push(unboundedState(node, `Unless its keys are few, ${advice}`));
+  }
+
+  private deduplicate(node: DeduplicateNode): void {
+    if (node.withinWatermark && !node.output.some(isEventTime)) {
+      throw unsupported(
+        "dropDuplicatesWithinWatermark needs a watermark. Call withWatermark first, or use dropDuplicates.",
+      );
+    }
+    if (node.withinWatermark || eventTimeKeyOf(node) >= 0) return this.requireFinalInput(node);
+    this.warnings.push(unboundedState(node, "Call withWatermark and then dropDuplicatesWithinWatermark."));
+  }
+
+  private tableJoin({ how, inputs }: JoinNode): void {
+    const table = inputs[LEFT].streaming ? RIGHT : LEFT;
+    if (!keepsUnmatched(how, table) && !(table === LEFT && isExistenceJoin(how))) return;
+    throw unsupported(
+      `A ${spoken(how)} join of a table and a stream would have to wait for the stream's end to settle the table's rows. ` +
+        "Put the stream on the left, in an inner, left outer, semi or anti join.",
+    );
+  }
+
+  private streamJoin(node: JoinNode): void {
+    const { how } = node;
+    const subject = `a ${spoken(how)} join of two streams`.replace("a inner", "an inner");
+    if (how === "leftAnti") {
+      throw unsupported(
+        "Two streams cannot be anti-joined. Use a left outer join, and keep the rows whose right side is null.",
+      );
+    }
+    if (this.mode === "complete" || (this.mode === "update" && how !== "inner" && how !== "leftSemi")) {
+      throw wrongMode(this.mode, subject, 'Use "append".');
+    }
+    this.requireFinalInput(node);
+    const [left, right] = boundsOf(node, this.settings);
+    if (how !== "inner" && (how === "rightOuter" ? right : left) === undefined) {
+      throw unsupported(`In ${subject}, a watermark must tell when a row can no longer match. ${TIME_RANGE}`);
+    }
+    if (left === undefined || right === undefined) this.warnings.push(unboundedState(node, TIME_RANGE));
+  }
+
+  private requireFinalInput(node: StatefulNode): void {
+    if (this.mode === "append" || !node.inputs.some(hasStreamingAggregate)) return;
+    throw wrongMode(
+      this.mode,
+      "a stateful step after an aggregate, since it would take each new result of a group for another row",
+      'Use "append" with a watermark, or do the second step in foreachBatch.',
+    );
+  }
+}
+
+function spoken(how: string): string {
+  return how.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
+}
+
+function unsupported(message: string): AnalysisError {
+  return new AnalysisError("UNSUPPORTED_OPERATION", message);
+}
+
+function wrongMode(mode: OutputMode, subject: string, advice: string): AnalysisError {
+  return new AnalysisError(
+    "STREAMING_OUTPUT_MODE",
+    `The output mode "${mode}" does not work with ${subject}. ${advice}`,
+  );
+}

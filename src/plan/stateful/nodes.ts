@@ -1,4 +1,5 @@
 import type { DataType } from "../../data/types";
+import type { FixedWindows } from "../../functions/aggregates/window-assignment";
 import type { Expression } from "../expression";
 import type { Node, Plan } from "../nodes";
 import type { StatefulProcessor, TimeMode } from "./processor";
@@ -18,14 +19,7 @@ export interface AggregateNode extends Node<"aggregate", readonly [Plan]> {
 
 /** Rows are grouped not by the time at `keys[key]` but by the windows around it, which the output has in its place. */
 export type GroupWindow = { readonly key: number } & (
-  | {
-      readonly kind: "fixed";
-      /** All in microseconds. */
-      readonly duration: number;
-      readonly slide: number;
-      readonly offset: number;
-    }
-  | { readonly kind: "session"; readonly gap: Expression }
+  ({ readonly kind: "fixed" } & FixedWindows) | { readonly kind: "session"; readonly gap: Expression }
 );
 
 export interface AggregateCall {

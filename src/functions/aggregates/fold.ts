@@ -1,0 +1,72 @@
+import type { ByteWriter } from "../../data/byte-writer";
+import type { ByteReader } from "../../data/encoding/primitives";
+import { type ValueCodec, valueCodec } from "../../data/encoding/value-codec";
+import type { RowFaults } from "../../data/faults";
+import type { DataType } from "../../data/types";
+import { type Value, vectorOf } from "../../data/values";
+import type { Vector } from "../../data/vector";
+import { DataError } from "../../support/errors";
+import type { Accumulator } from "./definition";
+
+/** An aggregate whose state is one value, which is null until the group has a row. */
+export interface Fold {
+  readonly stateType: DataType;
+  readonly resultType: DataType;
+  /** Gives the state after a row. What it keeps of the row must be `detached`. */
+  readonly step: (args: readonly Vector[]) => (state: Value, row: number) => Value;
+  /** Neither state is null. */
+  readonly combine: (earlier: Value, later: Value) => Value;
+  /** The state is not null. */
+  readonly finish: (state: Value) => Value | DataError;
+}
+
+/** A guess at what a small value takes on the heap. */
+export const VALUE_BYTES = 64;
+
+/** A copy of a value that keeps no chunk's memory alive. */
+export function detached(value: Value): Value {
+  if (typeof value !== "object" || value === null) return value;
+  return Buffer.isBuffer(value) ? Buffer.from(value) : value.map(detached);
+}
+
+export class FoldAccumulator implements Accumulator {
+  private readonly states: Value[] = [];
+  private readonly codec: ValueCodec;
+
+  constructor(private readonly fold: Fold) {
+    this.codec = valueCodec(fold.stateType);
+  }
+
+  get bytes(): number {
+    return this.states.length * 2 * VALUE_BYTES;
+  }
+
+  grow(capacity: number): void {
+    while (this.states.length < capacity) this.states.push(null);
+  }
+
+  add(groups: Int32Array, args: readonly Vector[]): void {
+    const { states } = this;
+    const step = this.fold.step(args);
+    for (let row = 0; row < groups.length; row++) states[groups[row]] = step(states[groups[row]], row);
+  }
+
+  write(group: number, out: ByteWriter): void {
+    this.codec.write(out, this.states[group]);
+  }
+
+  merge(group: number, input: ByteReader): void {
+    const [earlier, later] = [this.codec.read(input), this.states[group]];
+    this.states[group] = earlier === null || later === null ? (earlier ?? later) : this.fold.combine(earlier, later);
+  }
+
+  results(groups: Int32Array, faults: RowFaults): Vector {
+    const values = Array.from(groups, (group, row) => {
+      const result = this.states[group] === null ? null : this.fold.finish(this.states[group]);
+      if (!(result instanceof DataError)) return result;
+      faults.fail(row, result);
+      return null;
+    });
+    return vectorOf(this.fold.resultType, values);
+  }
+}

@@ -3,6 +3,18 @@ export * from "./api/aggregates";
 export { Column, type ColumnLike } from "./api/column";
 export { DataFrame } from "./api/data-frame";
 export { col, expr, lit, struct, udf, when } from "./api/expressions";
+export { Csv, type CsvOptions, fromCsv, schemaOfCsv, toCsv } from "./api/formats/csv";
+export {
+  fromJson,
+  getJsonObject,
+  Json,
+  jsonArrayLength,
+  jsonObjectKeys,
+  type JsonOptions,
+  jsonTuple,
+  schemaOfJson,
+  toJson,
+} from "./api/formats/json";
 export { createDataFrame, Freshet, read, readStream } from "./api/freshet";
 export type { GroupedData } from "./api/grouped-data";
 export type { DataFrameReader, KafkaRow } from "./api/reader";

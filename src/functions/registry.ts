@@ -4,6 +4,7 @@ import { ACCESS } from "./collections/access";
 import { CONSTRUCTORS } from "./collections/constructors";
 import { CONDITIONALS } from "./conditionals";
 import type { FunctionDefinition } from "./definition";
+import { JSON_FUNCTIONS } from "./formats/json";
 import { ARITHMETIC } from "./operators/arithmetic";
 import { BITS } from "./operators/bits";
 import { COMPARISONS } from "./operators/comparison";
@@ -16,6 +17,7 @@ export const FAMILIES: Readonly<Record<string, readonly FunctionDefinition[]>> =
   Casts: CAST_FUNCTIONS,
   "Structs, arrays and maps": [...CONSTRUCTORS, ...ACCESS],
   Windows: WINDOWS,
+  JSON: JSON_FUNCTIONS,
 };
 
 const ALL = Object.values(FAMILIES).flat();

@@ -17,4 +17,65 @@ export const DIFFERENCES: Readonly<Record<string, Difference>> = {
     reason: "A time past the year 9999 is nearly always milliseconds read as seconds.",
     error: /timestamp_millis/,
   },
+  "json/trailing-garbage": {
+    reason: "Nothing is dropped unseen.",
+    rows: [
+      [{ n: null, s: null, _corrupt_record: '{"n":1} and more' }],
+      [{ n: null, s: null, _corrupt_record: '{"n":2}}' }],
+    ],
+  },
+  "json/two-documents-failfast": { reason: "Nothing is dropped unseen.", error: /one JSON value/ },
+  "json/tinyint-128-to-255": {
+    reason: "200 is not -56.",
+    rows: [[{ x: null }], [{ x: null }], [{ x: null }]],
+  },
+  "json/decimal-quoted-with-commas": { reason: "1,5 is not 15.", rows: [[{ x: "1234.50" }], [{ x: null }]] },
+  "json/timestamp-epoch-millis-read-as-seconds": {
+    reason: "A time past the year 9999 is nearly always milliseconds read as seconds.",
+    rows: [[null]],
+  },
+  "json/date-from-digit-string": {
+    reason: "A year past 9999 is nearly always a count of days.",
+    rows: [[null], ["2024-01-01"]],
+  },
+  "json/binary-input-refused": {
+    reason: "A Kafka value is BINARY, and needs no cast.",
+    columns: [["r", "struct<n:int>"]],
+    rows: [[{ n: 1 }]],
+  },
+  "json/fraction-into-string": {
+    reason: "A number read as text keeps its own digits.",
+    rows: [[{ x: "1.50" }], [{ x: "1e3" }], [{ x: "0.1234567890123456789" }], [{ x: "12345678.9" }]],
+  },
+  "json/get-numbers": {
+    reason: "A number read as text keeps its own digits.",
+    rows: [["9007199254740993"], ["1.50"], ["1e3"], ["0.1234567890123456789"]],
+  },
+  "json/byte-order-mark": { reason: "It reads as the clean record does.", rows: [[{ n: 1, s: "a" }]] },
+  "json/misspelt-mode": { reason: "A misspelt FAILFAST must not become PERMISSIVE.", error: /FAILFAST/ },
+  "csv/unclosed-quote-escape-quote": {
+    reason: "A quote that never closes swallows fields, so the record is malformed.",
+    rows: [[{ a: "a", b: null, c: null }]],
+  },
+  "csv/unclosed-quote-escape-backslash": {
+    reason: "A quote that never closes swallows fields, so the record is malformed.",
+    rows: [[{ a: "a", b: null, c: null }]],
+  },
+  "csv/field-ends-in-backslash-escape-backslash": {
+    reason: "A quote that never closes swallows fields, so the record is malformed.",
+    rows: [[{ a: null, b: null, c: null }]],
+  },
+  "csv/decimal-with-comma": { reason: "1,5 is not 15.", rows: [[{ m: "1234.50", k: 1 }], [{ m: null, k: 2 }]] },
+  "csv/trailing-newline": {
+    reason: "It reads as the clean record does.",
+    rows: [[{ n: 1, s: "a" }], [{ n: 1, s: "a" }]],
+  },
+  "csv/trailing-newline-after-number": {
+    reason: "It reads as the clean record does.",
+    rows: [[{ s: "a", n: 1 }], [{ s: "a", n: 1 }]],
+  },
+  "csv/spaces-around-numbers": {
+    reason: "It reads as the clean record does.",
+    rows: [[{ n: 1, l: "2", d: 3.5, b: true }], [{ n: 1, l: "2", d: 3.5, b: true }]],
+  },
 };

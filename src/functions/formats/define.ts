@@ -25,7 +25,12 @@ export function parseFunction(format: Format, summary: string): FunctionDefiniti
       const options = optionsArgument(name, args[2]);
       const parse = format.parser(type, options, { timeZone, usage, input: input.kind });
       options.warnOfUnknown(warn);
-      return { type, casts: [input], kernel: () => (values, scope) => parse(asRecords(values[0]), scope) };
+      return {
+        type,
+        parses: true,
+        casts: [input],
+        kernel: () => (values, scope) => parse(asRecords(values[0]), scope),
+      };
     },
   };
 }

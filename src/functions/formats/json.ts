@@ -115,7 +115,7 @@ function readTuple(cursor: JsonCursor, names: readonly Value[]): Value {
   return names.map((name) => texts.get(name) ?? null);
 }
 
-export const jsonFunctions: readonly FunctionDefinition[] = [
+export const JSON_FUNCTIONS: readonly FunctionDefinition[] = [
   parseFunction(jsonFormat, "Reads JSON as a struct, array or map."),
   serializeFunction(jsonFormat, "Writes a struct, array or map as JSON."),
   schemaFunction(jsonFormat, "The schema of a JSON text, as DDL."),

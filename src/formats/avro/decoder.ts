@@ -1,0 +1,69 @@
+import type { Usage } from "../../data/chunk";
+import type { DataType } from "../../data/types";
+import type { Vector } from "../../data/vector";
+import { LIMITS } from "../../support/limits";
+import { ColumnBuilder } from "../column-builder";
+import { type Cursor, Damage } from "./cursor";
+import { withDistinctKeys } from "./map-keys";
+import { resolve } from "./resolve";
+import type { ValueReader } from "./scalar-readers";
+import type { AvroSchema } from "./schema";
+import { sqlTypeOf, type TypeMapping } from "./sql-type";
+
+/** Builds vectors of one reader's schema from values that any number of writers' schemas encoded. */
+export class AvroDecoder {
+  readonly type: DataType;
+  private readonly column: ColumnBuilder;
+  private readonly readers = new WeakMap<AvroSchema, ValueReader>();
+
+  constructor(
+    private readonly reader: AvroSchema,
+    private readonly mapping: TypeMapping,
+    usage: Usage = true,
+  ) {
+    this.type = sqlTypeOf(reader.root, mapping);
+    this.column = new ColumnBuilder(this.type, usage);
+  }
+
+  begin(rows: number): void {
+    this.column.begin(rows);
+  }
+
+  /** Reads a writer's values into rows. It throws `Damage`, after which the row must be `blank`ed. */
+  readerOf(writer: AvroSchema): ValueReader {
+    let read = this.readers.get(writer);
+    if (read === undefined) {
+      read = resolve(writer.root, this.reader.root, { column: this.column, type: this.type }, this.mapping);
+      this.readers.set(writer, read);
+    }
+    return read;
+  }
+
+  /** Reads a value that must fill the cursor's range. A row that does not decode is blanked, and the reason given. */
+  readWhole(read: ValueReader, cursor: Cursor, row: number): Damage | undefined {
+    try {
+      const size = cursor.end - cursor.position;
+      if (size > LIMITS.recordBytes) throw new Damage(`its ${size} bytes are past the limit of ${LIMITS.recordBytes}`);
+      read(cursor, row);
+      const left = cursor.end - cursor.position;
+      if (left === 0) return undefined;
+      throw new Damage(`${left} byte${left === 1 ? " is" : "s are"} left over after the value`);
+    } catch (error) {
+      if (!(error instanceof Damage)) throw error;
+      this.blank(row);
+      return error;
+    }
+  }
+
+  /** As in Spark, a malformed record is a struct of nulls, and any other malformed value is null. */
+  blank(row: number): void {
+    const { column } = this;
+    column.nulls[row] = column.layout === "struct" ? 0 : 1;
+    if (column.layout === "struct") for (const each of column.children) each.clear(row);
+  }
+
+  /** Hands over the rows since `begin`. Those that were not read are null. */
+  finish(length: number, records: Buffer): Vector {
+    return withDistinctKeys(this.column.finish(length, records), this.type);
+  }
+}

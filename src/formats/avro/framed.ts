@@ -1,0 +1,118 @@
+import { ByteWriter } from "../../data/byte-writer";
+import type { ParseMode } from "../../data/faults";
+import { take } from "../../data/take";
+import type { DataType } from "../../data/types";
+import { type BytesVector, isNullAt, type Vector } from "../../data/vector";
+import type { RegistryClient } from "../registry/client";
+import type { Exchange } from "../registry/exchange";
+import { fetchedOnce, type FramedScope, HEADER_BYTES, WriterSchemas } from "../registry/framing";
+import { writeBytes } from "./binary";
+import { Cursor } from "./cursor";
+import { AvroDecoder } from "./decoder";
+import { deriveSchema, type RecordNaming } from "./derived-schema";
+import { malformedAvro, recordEncoder } from "./records";
+import { type AvroSchema, parseAvroSchema } from "./schema";
+import type { TypeMapping } from "./sql-type";
+
+/** The records of a chunk that one schema wrote, read as that schema's own type. */
+export interface WriterGroup {
+  readonly writer: AvroSchema;
+  readonly type: DataType;
+  /** Where in the chunk each of `values` came from. */
+  readonly rows: readonly number[];
+  readonly values: Vector;
+}
+
+/** Decodes records in Confluent's framing, each with the schema that its header names. It may throw `NotReady`. */
+export class FramedAvroReader {
+  private readonly schemas: WriterSchemas<AvroSchema>;
+  private readonly ownDecoders = new WeakMap<AvroSchema, AvroDecoder>();
+
+  constructor(
+    client: RegistryClient,
+    private readonly mode: ParseMode,
+  ) {
+    this.schemas = new WriterSchemas(client, "AVRO", ({ text, references }) => parseAvroSchema(text, references));
+  }
+
+  /** Resolves every record to the decoder's schema. */
+  read(records: BytesVector, decoder: AvroDecoder, scope: FramedScope): Vector {
+    this.schemas.require(records, scope);
+    const cursor = new Cursor(records.bytes);
+    decoder.begin(records.length);
+    for (let row = 0; row < records.length; row++) {
+      if (isNullAt(records, row)) continue;
+      const writer = this.schemas.of(records, row);
+      const reason = typeof writer === "string" ? writer : decode(writer, decoder, cursor, records, row, row);
+      if (reason === undefined) continue;
+      decoder.blank(row);
+      scope.malformed(row, malformedAvro(reason), this.mode);
+    }
+    return decoder.finish(records.length, records.bytes);
+  }
+
+  /** For a caller that has no reader's schema. A null or malformed record is in no group. */
+  readByWriter(records: BytesVector, mapping: TypeMapping, scope: FramedScope): WriterGroup[] {
+    this.schemas.require(records, scope);
+    const groups = new Map<AvroSchema, number[]>();
+    for (let row = 0; row < records.length; row++) {
+      if (isNullAt(records, row)) continue;
+      const writer = this.schemas.of(records, row);
+      if (typeof writer === "string") scope.malformed(row, malformedAvro(writer), this.mode);
+      else if (groups.get(writer)?.push(row) === undefined) groups.set(writer, [row]);
+    }
+    const cursor = new Cursor(records.bytes);
+    return [...groups].map(([writer, candidates]) => {
+      const decoder = this.ownDecoders.get(writer) ?? new AvroDecoder(writer, mapping);
+      this.ownDecoders.set(writer, decoder);
+      decoder.begin(candidates.length);
+      const sound: number[] = [];
+      candidates.forEach((row, index) => {
+        const reason = decode(writer, decoder, cursor, records, row, index);
+        if (reason === undefined) sound.push(index);
+        else scope.malformed(row, malformedAvro(reason), this.mode);
+      });
+      const values = take(decoder.finish(candidates.length, records.bytes), Int32Array.from(sound));
+      return { writer, type: decoder.type, rows: sound.map((index) => candidates[index]), values };
+    });
+  }
+}
+
+/** Gives the reason if the record is malformed. */
+function decode(
+  writer: AvroSchema,
+  decoder: AvroDecoder,
+  cursor: Cursor,
+  { bytes, starts, ends }: BytesVector,
+  row: number,
+  target: number,
+): string | undefined {
+  cursor.startRecord(starts[row] + HEADER_BYTES, ends[row]);
+  if (writer.root.kind === "bytes") {
+    // Confluent's serializers leave the length off a schema that is just "bytes".
+    const out = new ByteWriter(ends[row] - starts[row] + HEADER_BYTES);
+    writeBytes(out, bytes, cursor.position, cursor.end);
+    cursor = new Cursor(out.view(), true);
+  }
+  return decoder.readWhole(decoder.readerOf(writer), cursor, target)?.sentence();
+}
+
+/** Writes with `schema`, or else with the subject's, or else with one derived from the type. It may throw `NotReady`. */
+export function framedAvroWriter(
+  client: RegistryClient,
+  type: DataType,
+  schema: AvroSchema | undefined,
+  naming: RecordNaming,
+): (values: Vector, scope: FramedScope) => BytesVector {
+  const encoder = fetchedOnce(function* (): Exchange<ReturnType<typeof recordEncoder>> {
+    const current = schema === undefined ? yield* client.subjectSchema() : undefined;
+    if (current !== undefined) {
+      const { id, text, references } = client.expect("AVRO", current);
+      return recordEncoder(type, parseAvroSchema(text, references), id);
+    }
+    if (schema === undefined && client.settings.version !== "latest") throw client.missing('Check "version".');
+    const own = schema ?? deriveSchema(type, naming, true);
+    return recordEncoder(type, own, yield* client.idOf("AVRO", own.text));
+  });
+  return (values, scope) => encoder(scope.environment)(values, scope);
+}

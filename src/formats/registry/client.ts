@@ -1,0 +1,167 @@
+import { AnalysisError, ConnectionError, excerpt } from "../../support/errors";
+import { redactUrls } from "../../support/secrets";
+import { checkLogin, type Exchange, splitCredentials } from "./exchange";
+import type { RegistrySettings } from "./options";
+
+const MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
+const MOST_REFERENCES = 1000;
+
+/** A 404 means "no such schema" only with one of these codes. Without, the URL is wrong or a proxy answers. */
+const NOT_FOUND_CODES = { least: 40400, most: 40499 };
+
+export type SchemaType = "AVRO" | "JSON" | "PROTOBUF";
+
+export interface RegisteredSchema {
+  readonly id: number;
+  readonly type: SchemaType;
+  readonly text: string;
+  /** The texts of the schemas that it refers to, however indirectly, each after those that it needs. */
+  readonly references: readonly string[];
+}
+
+interface Body {
+  readonly id?: number;
+  readonly schema?: string;
+  readonly schemaType?: SchemaType;
+  readonly references?: readonly { readonly subject: string; readonly version: number }[] | null;
+  readonly error_code?: number;
+  readonly message?: string;
+}
+
+/** The part of Confluent Schema Registry's REST API that readers and writers need. `undefined` is "not found". */
+export class RegistryClient {
+  constructor(readonly settings: RegistrySettings) {}
+
+  *schemaWithId(id: number): Exchange<RegisteredSchema | undefined> {
+    // An id is unique only within a context, which the subject names: ":.context:name".
+    const { subject } = this.settings;
+    const context = subject?.startsWith(":.") ? `?subject=${encodeURIComponent(subject)}` : "";
+    const body = yield* this.call(`/schemas/ids/${id}${context}`);
+    return body && (yield* this.complete({ ...body, id }));
+  }
+
+  /** The subject's schema, at the version that the settings name. */
+  *subjectSchema(): Exchange<RegisteredSchema | undefined> {
+    const body = yield* this.call(`${subjectPath(this.subject())}/versions/${this.settings.version}`);
+    return body && (yield* this.complete(body));
+  }
+
+  /** Looks a schema up under the subject, which needs no right to write, and registers it if it is not there. */
+  *idOf(type: SchemaType, schema: string): Exchange<number> {
+    const path = subjectPath(this.subject());
+    const request = JSON.stringify(type === "AVRO" ? { schema } : { schema, schemaType: type });
+    let body = yield* this.call(path, request);
+    if (body === undefined && this.settings.autoRegister) body = yield* this.call(`${path}/versions`, request);
+    if (body === undefined) throw this.missing('Register the schema, or leave "autoRegister" on.');
+    if (typeof body.id !== "number") throw this.unexpected("an answer with no id");
+    return body.id;
+  }
+
+  missing(advice: string): AnalysisError {
+    const { urls, subject, version } = this.settings;
+    return new AnalysisError(
+      "SCHEMA_NOT_FOUND",
+      `The registry at ${urls[0]} has no such schema under the subject "${subject}" (version ${version}). ${advice}`,
+    );
+  }
+
+  /** Throws unless the subject's schema is of the format that is about to use it. */
+  expect(type: SchemaType, found: RegisteredSchema): RegisteredSchema {
+    if (found.type === type) return found;
+    throw new AnalysisError(
+      "SCHEMA_NOT_FOUND",
+      `The subject "${this.settings.subject}" holds a schema of the type ${found.type}, not ${type}. Use that format.`,
+    );
+  }
+
+  subject(): string {
+    if (this.settings.subject) return this.settings.subject;
+    throw new AnalysisError(
+      "MISSING_OPTION",
+      'The option "subject" is required, to name the schema in the registry. It is usually the topic and "-value".',
+    );
+  }
+
+  private *complete(body: Body): Exchange<RegisteredSchema> {
+    if (typeof body.schema !== "string") throw this.unexpected("an answer with no schema");
+    const type = body.schemaType ?? "AVRO";
+    const references: string[] = [];
+    if (type === "AVRO") yield* this.gather(body, new Set(), references);
+    return { id: body.id ?? -1, type, text: body.schema, references };
+  }
+
+  private *gather({ references }: Body, seen: Set<string>, texts: string[]): Exchange<void> {
+    for (const { subject, version } of references ?? []) {
+      const path = `${subjectPath(subject)}/versions/${encodeURIComponent(version)}`;
+      if (seen.has(path)) continue;
+      if (seen.add(path).size > MOST_REFERENCES) throw this.unexpected(`more than ${MOST_REFERENCES} references`);
+      // Records outlive the versions that they refer to, which a soft delete hides.
+      const body = (yield* this.call(path)) ?? (yield* this.call(`${path}?deleted=true`));
+      if (typeof body?.schema !== "string") throw this.unexpected(`a reference to ${path}, which it does not have`);
+      yield* this.gather(body, seen, texts);
+      if (!texts.includes(body.schema)) texts.push(body.schema);
+    }
+  }
+
+  private *call(path: string, content?: string): Exchange<Body | undefined> {
+    const { urls, authorization } = this.settings;
+    const response = yield {
+      urls: urls.map((url) => url + path),
+      method: content === undefined ? "GET" : "POST",
+      headers: {
+        accept: `${MEDIA_TYPE}, application/json`,
+        ...(content && { "content-type": MEDIA_TYPE }),
+        ...(authorization && { authorization }),
+      },
+      body: content,
+    };
+    checkLogin(urls[0] + path, response, 'Check the registry\'s "auth", and its rights to the subject.');
+    const { status } = response;
+    const body = parseBody(response.body);
+    const code = body?.error_code ?? 0;
+    if (status < 300 && body !== undefined) return body;
+    if (status === 404 && code >= NOT_FOUND_CODES.least && code <= NOT_FOUND_CODES.most) return undefined;
+    if (status !== 409 && status !== 422) throw this.unexpected(`HTTP ${status} for ${path}`);
+    throw new AnalysisError(
+      "SCHEMA_REJECTED",
+      `The registry at ${urls[0]} rejects the request to ${path}: ${excerpt(String(body?.message), 500)}. ` +
+        "Make the schema valid and compatible with the subject's earlier versions, or use another subject.",
+    );
+  }
+
+  private unexpected(what: string): ConnectionError {
+    return new ConnectionError(
+      "SCHEMA_REGISTRY_ERROR",
+      `The server at ${this.settings.urls[0]} gave ${what}. Check that this is the schema registry's base URL.`,
+    );
+  }
+}
+
+/** The body of a URL, for `schemaUrl`. */
+export function* schemaAt(address: string): Exchange<string> {
+  const { url, authorization } = splitCredentials(address) ?? {};
+  if (url === undefined) {
+    throw new AnalysisError("INVALID_OPTION", `"schemaUrl" cannot be "${redactUrls(address)}". Give an http(s) URL.`);
+  }
+  const response = yield { urls: [url], method: "GET", headers: authorization ? { authorization } : {} };
+  checkLogin(url, response, "Give the user and password in the URL.");
+  if (response.status >= 300) {
+    throw new AnalysisError("SCHEMA_NOT_FOUND", `${redactUrls(url)} gave HTTP ${response.status}. Check "schemaUrl".`);
+  }
+  // A registry's own URL for a version gives the schema inside an envelope.
+  const body = parseBody(response.body);
+  return typeof body?.schema === "string" && !("type" in body) ? body.schema : response.body;
+}
+
+function subjectPath(subject: string): string {
+  return `/subjects/${encodeURIComponent(subject)}`;
+}
+
+function parseBody(text: string): Body | undefined {
+  try {
+    const body: unknown = JSON.parse(text);
+    return typeof body === "object" && body !== null ? body : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,29 @@
+import { isUtf8 } from "node:buffer";
+import { FORBIDDEN_CHARACTER } from "./characters";
+import type { Element } from "./element";
+import { parseWithLibrary } from "./general";
+import { scanDocument } from "./scanner";
+
+/** A document is held as a tree, at a few hundred bytes for each. */
+export const MOST_TAGS = 1_000_000;
+
+/** Gives the root element of a document in UTF-8, or the reason why it is malformed. */
+export function parseDocument(bytes: Buffer, start: number, end: number): Element | string {
+  let text = bytes.toString("utf8", start, end);
+  if (text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end))) {
+    return 'It is not valid UTF-8, and declares no other character set. Set the option "encoding".';
+  }
+  const forbidden = FORBIDDEN_CHARACTER.exec(text);
+  if (forbidden !== null) return `XML cannot hold the character ${JSON.stringify(forbidden[0])}.`;
+  if (text.length > MOST_TAGS && countTags(text) > MOST_TAGS) {
+    return `It has more than ${MOST_TAGS} tags. Split it, or read it as a file with a "rowTag" further in.`;
+  }
+  if (text.includes("\r")) text = text.replace(/\r\n?/g, "\n");
+  return scanDocument(text) ?? parseWithLibrary(text);
+}
+
+function countTags(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("<"); at >= 0 && count <= MOST_TAGS; at = text.indexOf("<", at + 1)) count++;
+  return count;
+}

@@ -137,6 +137,13 @@ export class StockClient {
     return (await this.read(topic)).map(({ value }) => value?.toString() ?? null);
   }
 
+  /** Moves the start of a partition's log up to `offset`. */
+  async deleteRecords(topic: string, partition: number, offset: number): Promise<void> {
+    await this.admin.connect();
+    await this.admin.fetchTopicOffsets(topic); // kafkajs deletes only from a topic that it has looked up.
+    await this.admin.deleteTopicRecords({ topic, partitions: [{ partition, offset: String(offset) }] });
+  }
+
   async close(): Promise<void> {
     await Promise.all([this.admin.disconnect(), this.producer.disconnect(), this.cluster.disconnect()]);
   }

@@ -1,7 +1,9 @@
 export type { ShowOptions } from "./api/actions";
 export * from "./api/aggregates";
+export type { DataFrameWriter } from "./api/batch-writer";
 export { Column, type ColumnLike } from "./api/column";
 export { DataFrame } from "./api/data-frame";
+export type { DeadLetterOptions } from "./api/dead-letter-options";
 export { col, expr, lit, struct, udf, when } from "./api/expressions";
 export { Csv, type CsvOptions, fromCsv, schemaOfCsv, toCsv } from "./api/formats/csv";
 export {
@@ -15,14 +17,19 @@ export {
   schemaOfJson,
   toJson,
 } from "./api/formats/json";
-export { createDataFrame, Freshet, read, readStream } from "./api/freshet";
+export { createDataFrame, Freshet, read, readStream, streams } from "./api/freshet";
 export type { GroupedData } from "./api/grouped-data";
+export type { StreamingQueryManager } from "./api/query-manager";
 export type { DataFrameReader, KafkaRow } from "./api/reader";
 export type { FreshetOptions } from "./api/session";
+export type { DataStreamWriter } from "./api/stream-writer";
+export type { StreamingQuery, StreamingQueryListener } from "./api/streaming-query";
 export { types } from "./api/types";
 export type { RowOf } from "./api/typing/schema";
 export { sessionWindow, type TimeWindow, window, windowTime } from "./api/windows";
+export type { Trigger } from "./api/writer-choices";
 export type { DataType, Field, StructType } from "./data/types";
+export type { StreamingQueryProgress, StreamingQueryStatus } from "./engine/progress";
 export type { WatermarkOptions } from "./plan/stateful/watermark";
 export { AnalysisError, CheckpointError, ConnectionError, DataError, FreshetError } from "./support/errors";
 export type { Logger } from "./support/logger";

@@ -3,6 +3,7 @@ import { rowConverter } from "../data/from-js";
 import { chunkOfValues } from "../data/rows";
 import { localPlan } from "../plan/build";
 import { DataFrame } from "./data-frame";
+import type { StreamingQueryManager } from "./query-manager";
 import { DataFrameReader } from "./reader";
 import { type FreshetOptions, Session } from "./session";
 import { toSchema } from "./types";
@@ -22,6 +23,8 @@ export class Freshet {
   readonly readStream: DataFrameReader;
   /** Builds batch frames. */
   readonly read: DataFrameReader;
+  /** The queries that it has started. */
+  readonly streams: StreamingQueryManager;
   /** @internal */
   readonly session: Session;
 
@@ -29,6 +32,15 @@ export class Freshet {
     this.session = new Session(options);
     this.readStream = new DataFrameReader({ session: this.session, streaming: true, options: {} });
     this.read = new DataFrameReader({ session: this.session, streaming: false, options: {} });
+    this.streams = this.session.streams;
+  }
+
+  /**
+   * Stops all its queries, each after the batch under way.
+   * @example await freshet.stop();
+   */
+  stop(): Promise<void> {
+    return this.streams.stopAll();
   }
 
   /**
@@ -60,3 +72,6 @@ export const read: DataFrameReader = defaultFreshet.read;
 
 /** @example createDataFrame([{ id: 1, name: "Maria" }], "id INT, name STRING") */
 export const createDataFrame: Freshet["createDataFrame"] = defaultFreshet.createDataFrame;
+
+/** @example await streams.awaitAnyTermination(); */
+export const streams: StreamingQueryManager = defaultFreshet.streams;

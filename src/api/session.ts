@@ -5,6 +5,7 @@ import { AnalysisError } from "../support/errors";
 import { type Logger, oneLinePerEvent, stderrLogger } from "../support/logger";
 import { didYouMean } from "../support/suggest";
 import { type Backend, localBackend } from "./backend";
+import { StreamingQueryManager } from "./query-manager";
 
 export interface FreshetOptions {
   /** For timestamps as text, and the fields of a timestamp. `"UTC"` if unset. */
@@ -26,10 +27,12 @@ const MOST_WARNINGS_KEPT = 1000;
 export class Session {
   readonly settings: Settings;
   readonly backend: Backend;
+  readonly streams: StreamingQueryManager;
 
   constructor(options: FreshetOptions) {
     this.settings = settingsOf(options);
     this.backend = localBackend(this.settings);
+    this.streams = new StreamingQueryManager(this.settings, this.backend);
   }
 }
 

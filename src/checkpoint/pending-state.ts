@@ -1,5 +1,4 @@
 import { Turns } from "../support/turns";
-import { Gaps } from "./gaps";
 import { after, type Change, endOf, type KeyValueStore, PAGE_ENTRIES } from "./key-value-store";
 import { OrderedMap } from "./ordered-map";
 import type { Entry, KeyRange, StateStore } from "./state-store";
@@ -11,7 +10,6 @@ const OVERHEAD_BYTES = 200;
 export class PendingState {
   private changes = new OrderedMap<Buffer | null>();
   private bytes = 0;
-  private readonly gaps = new Map<string, Gaps>();
   /** Operators run side by side, and none may read or write while changes are on their way to disk. */
   private readonly turns = new Turns();
 
@@ -27,13 +25,11 @@ export class PendingState {
     // Latin-1 has one character for each byte, so that the keys sort as their bytes do.
     const prefix = `state/${id}\0`;
     const keyOf = (key: Buffer): string => prefix + key.toString("latin1");
-    const gaps = this.gaps.get(id) ?? new Gaps();
-    this.gaps.set(id, gaps);
     return {
       getMany: (keys) => this.turns.take(() => this.getMany(keys.map(keyOf))),
-      write: (changes) => this.turns.take(() => this.write(changes, keyOf, gaps)),
+      write: (changes) => this.turns.take(() => this.write(changes, keyOf)),
       scan: ({ from, to }: KeyRange) =>
-        this.scan(from ? keyOf(from) : prefix, to ? keyOf(to) : endOf(prefix), prefix.length, gaps),
+        this.scan(from ? keyOf(from) : prefix, to ? keyOf(to) : endOf(prefix), prefix.length),
     };
   }
 
@@ -61,12 +57,10 @@ export class PendingState {
   private async write(
     changes: readonly (readonly [Buffer, Buffer | null])[],
     keyOf: (key: Buffer) => string,
-    gaps: Gaps,
   ): Promise<void> {
     for (const [bytes, value] of changes) {
       const key = keyOf(bytes);
       this.changes.set(key, value);
-      if (value !== null) gaps.fill(key);
       this.bytes += key.length + (value?.length ?? 0) + OVERHEAD_BYTES;
       if (this.bytes < this.spillBytes) continue;
       await this.spill(this.unspilled());
@@ -74,16 +68,12 @@ export class PendingState {
     }
   }
 
-  private async *scan(from: string, to: string, prefixLength: number, gaps: Gaps): AsyncIterable<readonly Entry[]> {
-    let page = await this.turns.take(async () => {
-      const first = await this.page(gaps.skip(from), to);
-      gaps.add(from, first.entries[0]?.[0] ?? to);
-      return first;
-    });
-    while (page.entries.length > 0) {
-      const { entries, next } = page;
+  private async *scan(from: string, to: string, prefixLength: number): AsyncIterable<readonly Entry[]> {
+    for (;;) {
+      const { entries, next } = await this.turns.take(() => this.page(from, to));
+      if (entries.length === 0) return;
       yield entries.map(([key, value]) => [Buffer.from(key.slice(prefixLength), "latin1"), value]);
-      page = await this.turns.take(() => this.page(next, to));
+      from = next;
     }
   }
 

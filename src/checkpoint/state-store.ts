@@ -14,7 +14,10 @@ export interface StateStore {
   getMany(keys: readonly Buffer[]): Promise<(Buffer | undefined)[]>;
   /** Writes, or deletes where the value is `null`. Await it: a large batch's changes spill to disk. */
   write(changes: readonly (readonly [key: Buffer, value: Buffer | null])[]): Promise<void>;
-  /** Pages of entries in key order. It costs what it returns. Keys already returned may be written meanwhile. */
+  /**
+   * Pages of entries in key order. Keys already returned may be written meanwhile. It costs what it returns, and a
+   * step for each key in the range that was deleted lately: so start past what an earlier batch has consumed.
+   */
   scan(range: KeyRange): AsyncIterable<readonly Entry[]>;
 }
 

@@ -2,15 +2,25 @@ import type { SinkProvider } from "../engine/sink";
 import type { SourceProvider } from "../engine/source";
 import { AnalysisError } from "../support/errors";
 import { didYouMean } from "../support/suggest";
+import { consoleSink } from "./console";
 import * as files from "./file";
+import { foreachBatchSink } from "./foreach-batch";
+import { memorySink } from "./memory";
+import { memorySource } from "./memory-source";
+import { rateSource } from "./rate";
 
 const SOURCES: Readonly<Record<string, SourceProvider>> = {
   // One line a format, in alphabetical order.
+  memory: memorySource,
+  rate: rateSource,
   text: files.textSource,
 };
 
 const SINKS: Readonly<Record<string, SinkProvider>> = {
   // One line a format, in alphabetical order.
+  console: consoleSink,
+  foreachBatch: foreachBatchSink,
+  memory: memorySink,
   text: files.textSink,
 };
 

@@ -1,7 +1,7 @@
 import type { KeyValueStore } from "../checkpoint/key-value-store";
 import type { OutputMode, Plan } from "../plan/nodes";
-import type { BatchRuntime } from "./run-batch";
-import type { SinkProvider, SinkSpec } from "./sink";
+import type { SaveRuntime } from "./run-batch";
+import type { SinkSpec } from "./sink";
 
 /** All that a stream writer was told, checked and with its defaults filled in. */
 export interface QueryDefinition {
@@ -31,8 +31,7 @@ export interface Ruling {
   readonly wasCommitted: boolean;
 }
 
-export interface QueryRuntime extends BatchRuntime {
-  readonly sinkProvider: (format: string) => SinkProvider;
+export interface QueryRuntime extends SaveRuntime {
   readonly openStore: (checkpointLocation: string | undefined) => Promise<KeyValueStore>;
   /** How many bytes of pending state, or of dead letters, are held in memory, if not the usual. */
   readonly spillBytes?: number;

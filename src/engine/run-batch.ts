@@ -7,6 +7,7 @@ import { optimize } from "../plan/optimize";
 import type { Environment, Settings } from "../support/environment";
 import { AnalysisError } from "../support/errors";
 import { RejectTally } from "./rejects";
+import type { SaveMode, SinkProvider, SinkSpec } from "./sink";
 import type { ReadRequest, SourceProvider } from "./source";
 
 /** How long a batch action, or a query that is starting, waits for a server that is down. */
@@ -15,6 +16,10 @@ export const PATIENCE_MS = 20_000;
 export interface BatchRuntime {
   readonly settings: Settings;
   readonly sourceProvider: (format: string) => SourceProvider;
+}
+
+export interface SaveRuntime extends BatchRuntime {
+  readonly sinkProvider: (format: string) => SinkProvider;
 }
 
 /** Runs a batch frame once. However the consumer's loop ends, nothing is left running or connected. */
@@ -38,6 +43,33 @@ export async function* runBatch(plan: Plan, { settings, sourceProvider }: BatchR
     for (let next = await chunks.next(); !next.done; next = await chunks.next()) yield next.value;
   } finally {
     // In this order, since a source that is waiting for a server lets go only once it is told to.
+    abandon.abort();
+    await chunks.return();
+  }
+}
+
+/** Runs a batch frame into a sink. */
+export async function saveBatch(
+  plan: Plan,
+  spec: SinkSpec,
+  mode: SaveMode | undefined,
+  runtime: SaveRuntime,
+): Promise<void> {
+  const { settings } = runtime;
+  const provider = runtime.sinkProvider(spec.format);
+  if (provider.save === undefined) {
+    throw new AnalysisError(
+      "UNSUPPORTED_DATA_SOURCE",
+      `The format "${spec.format}" takes only streams. Use writeStream.`,
+    );
+  }
+  provider.check(spec, settings);
+  const abandon = new AbortController();
+  const environment = actionEnvironment(settings, abandon.signal);
+  const chunks = runBatch(plan, runtime);
+  try {
+    await provider.save(spec, chunks, { environment, mode, rejects: new RejectTally(settings.logger) });
+  } finally {
     abandon.abort();
     await chunks.return();
   }

@@ -1,10 +1,10 @@
 import type { PlannedBatch } from "../checkpoint/log";
 import type { Execution } from "../operators/execution";
 import { MicroBatches } from "./micro-batch";
-import type { StreamingQueryProgress } from "./progress";
 import { ProgressMeter } from "./progress-meter";
 import type { QueryDefinition } from "./query-definition";
 import type { QueryParts } from "./query-parts";
+import type { RunObserver } from "./query-run";
 import { refreshMarkers, refreshTime, takeOver, verify } from "./recovery";
 import { Rest } from "./rest";
 import { RetryBudget } from "./retry-budget";
@@ -15,13 +15,6 @@ import type { Offer } from "./source-set";
 /** How often an idle query looks at its timers, and at sources that cannot say when they have rows. */
 const POLL_MS = 100;
 const IDLE_EVENT_MS = 10_000;
-
-export interface RunObserver {
-  progress(progress: StreamingQueryProgress): void;
-  idle(time: number): void;
-  /** Surrounds each batch, and so every callback of the user's. */
-  aroundBatch(batch: () => Promise<void>): Promise<void>;
-}
 
 /** Decides when a query runs its batches, and recovers when its sink is interrupted. */
 export class StreamLoop {

@@ -5,19 +5,19 @@ import { FreshetError, messageOf } from "../support/errors";
 import type { StreamingQueryStatus } from "./progress";
 import type { QueryDefinition, QueryRuntime } from "./query-definition";
 import { type Closable, openParts } from "./query-parts";
+import type { QueryRun, RunObserver } from "./query-run";
 import { admit } from "./recovery";
 import { RunControl } from "./run-control";
-import { type RunObserver, StreamLoop } from "./stream-loop";
+import { StreamLoop } from "./stream-loop";
 
 /** One run of a streaming query on this machine, from connecting to letting go. */
-export class StreamRun {
+export class StreamRun implements QueryRun {
   readonly runId = randomUUID();
   private readonly control: RunControl;
   private readonly opened: Closable[] = [];
   private checkpoint: Checkpoint | undefined;
   private loop: StreamLoop | undefined;
 
-  /** Refuses what cannot work, with no I/O. */
   constructor(
     private readonly definition: QueryDefinition,
     private readonly runtime: QueryRuntime,
@@ -31,7 +31,6 @@ export class StreamRun {
     this.control = new RunControl(runtime.settings);
   }
 
-  /** The same across restarts, once `start` has read it from the checkpoint. */
   get id(): string {
     return this.checkpoint?.log.queryId ?? this.runId;
   }
@@ -40,7 +39,6 @@ export class StreamRun {
     return this.control.status;
   }
 
-  /** Connects and recovers. If it rejects, nothing is left open. Otherwise call `run`, even if it was stopped. */
   async start(): Promise<void> {
     const { definition, runtime, runId, control } = this;
     try {
@@ -58,7 +56,6 @@ export class StreamRun {
     }
   }
 
-  /** Runs batches until it is stopped, finishes or fails. By then it has let go of everything. */
   async run(): Promise<void> {
     try {
       await this.loop?.run().catch((error: unknown) => {
@@ -76,7 +73,6 @@ export class StreamRun {
     this.loop?.rouse();
   }
 
-  /** Resolves when all the input that is there has been committed. It never does if the run ends first. */
   drained(): Promise<void> {
     return this.loop?.drained() ?? new Promise(() => {});
   }

@@ -1,0 +1,157 @@
+import type { BatchCallback } from "../connectors/foreach-batch";
+import type { MemoryTable } from "../connectors/memory";
+import { sinkProvider } from "../connectors/registry";
+import type { Chunk } from "../data/chunk";
+import type { TriggerSpec } from "../engine/query-definition";
+import { localPlan } from "../plan/build";
+import { type OutputMode, schemaOf } from "../plan/nodes";
+import { AnalysisError } from "../support/errors";
+import { mergeOptions, type Options, type OptionValue } from "../support/options";
+import type { DataFrame } from "./data-frame";
+import { type DeadLetterOptions, deadLetterSpec } from "./dead-letter-options";
+import type { StreamingQuery } from "./streaming-query";
+import { choose, missingFormat, splitOptions, type Trigger, triggerSpec } from "./writer-choices";
+
+interface WriterProps {
+  readonly options: Options;
+  readonly outputMode: OutputMode;
+  readonly trigger: TriggerSpec;
+  readonly partitionBy: readonly string[];
+  readonly format?: string;
+  readonly callback?: BatchCallback;
+  readonly deadLetter?: DeadLetterOptions;
+}
+
+const DEFAULTS: WriterProps = {
+  options: {},
+  outputMode: "append",
+  trigger: { kind: "interval", ms: 0 },
+  partitionBy: [],
+};
+
+/**
+ * Says where a stream goes and how often, and starts it. Each method returns a new writer.
+ *
+ * @example
+ * const query = await staff.writeStream.format("json").option("checkpointLocation", "checkpoints/staff").start("out/staff");
+ */
+export class DataStreamWriter<Row> {
+  private readonly frame: DataFrame<Row>;
+  private readonly props: WriterProps;
+
+  /** @internal */
+  constructor(frame: DataFrame<Row>, props = DEFAULTS) {
+    this.frame = frame;
+    this.props = props;
+  }
+
+  /** @example writer.format("kafka") */
+  format(format: string): DataStreamWriter<Row> {
+    return this.with({ format: String(format).trim().toLowerCase(), callback: undefined });
+  }
+
+  /**
+   * Names are Spark's, and ignore case.
+   * @example writer.option("checkpointLocation", "checkpoints/orders")
+   */
+  option(name: string, value: OptionValue | undefined): DataStreamWriter<Row> {
+    return this.options({ [name]: value });
+  }
+
+  /** @example writer.options({ numRows: 50, truncate: false }) */
+  options(options: Readonly<Record<string, OptionValue | undefined>>): DataStreamWriter<Row> {
+    return this.with({ options: mergeOptions(this.props.options, options) });
+  }
+
+  /**
+   * Which rows each batch writes: those that are final (`append`, the default), those that changed, or all.
+   * @example counts.writeStream.outputMode("update")
+   */
+  outputMode(mode: OutputMode | (string & {})): DataStreamWriter<Row> {
+    return this.with({ outputMode: choose("outputMode", mode, ["append", "update", "complete"]) });
+  }
+
+  /**
+   * Runs a batch at each interval, or else reads what is there and stops.
+   * @example writer.trigger({ processingTime: "2 seconds" })
+   * @example writer.trigger({ availableNow: true })
+   */
+  trigger(trigger: Trigger): DataStreamWriter<Row> {
+    return this.with({ trigger: triggerSpec(trigger) });
+  }
+
+  /**
+   * Names the query in logs and progress reports. No two active queries of a session share a name.
+   * @example writer.queryName("well-paid")
+   */
+  queryName(name: string): DataStreamWriter<Row> {
+    return this.option("queryName", name);
+  }
+
+  /**
+   * Writes files into `column=value` folders.
+   * @example writer.format("parquet").partitionBy("year", "month")
+   */
+  partitionBy(...columns: (string | readonly string[])[]): DataStreamWriter<Row> {
+    return this.with({ partitionBy: columns.flat() });
+  }
+
+  /**
+   * Hands each batch to a function, as a batch frame. After a crash the last batch may come again, under the same id.
+   * @example writer.foreachBatch(async (df, batchId) => save(batchId, await df.collect()))
+   */
+  foreachBatch(callback: (frame: DataFrame<Row>, batchId: number) => unknown): DataStreamWriter<Row> {
+    const adapted: BatchCallback = (chunks, batchId) => callback(this.frameOf(chunks), batchId);
+    return this.with({ format: "foreachBatch", callback: typeof callback === "function" ? adapted : undefined });
+  }
+
+  /**
+   * Sends malformed records and rows that throw to a topic or a folder, exactly once, and carries on.
+   * @example writer.deadLetter({ topic: "orders-dead", maxShare: 0.1 })
+   */
+  deadLetter(options: DeadLetterOptions): DataStreamWriter<Row> {
+    return this.with({ deadLetter: { ...options } });
+  }
+
+  /**
+   * Checks the query, connects, and resumes from its checkpoint. It resolves once the query is running.
+   *
+   * @param path The output folder of a file sink.
+   * @example const query = await writer.start();
+   */
+  async start(path?: string): Promise<StreamingQuery<Row>> {
+    const { plan, session } = this.frame;
+    const { format, outputMode, trigger, partitionBy, callback } = this.props;
+    if (!plan.streaming) {
+      throw new AnalysisError(
+        "WRITE_STREAM_NOT_ALLOWED",
+        "writeStream needs a stream, and this is a batch frame. Use write, or load it with readStream.",
+      );
+    }
+    if (format === undefined) throw missingFormat("start", "console");
+    const given = path === undefined ? this.props.options : mergeOptions(this.props.options, { path });
+    const { sinkOptions, ...engine } = splitOptions(given, sinkProvider(format).durable, format, session.settings.warn);
+    const table: MemoryTable | undefined = format === "memory" ? { chunks: [] } : undefined;
+    const sink = {
+      format,
+      options: sinkOptions,
+      schema: schemaOf(plan),
+      partitionBy,
+      outputMode,
+      handle: table ?? callback,
+    };
+    const deadLetter = this.props.deadLetter && deadLetterSpec(this.props.deadLetter, plan, sink);
+    return session.streams.start(
+      { plan, sink, outputMode, trigger, deadLetter, ...engine },
+      table && (() => this.frameOf([...table.chunks])),
+    );
+  }
+
+  private frameOf(chunks: readonly Chunk[]): DataFrame<Row> {
+    return this.frame.next(localPlan(schemaOf(this.frame.plan), chunks));
+  }
+
+  private with(change: Partial<WriterProps>): DataStreamWriter<Row> {
+    return new DataStreamWriter(this.frame, { ...this.props, ...change });
+  }
+}

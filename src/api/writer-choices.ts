@@ -1,0 +1,82 @@
+import type { Ruling, TriggerSpec } from "../engine/query-definition";
+import { type Duration, parseDuration } from "../support/duration";
+import { AnalysisError } from "../support/errors";
+import { mergeOptions, OptionReader, type Options } from "../support/options";
+import { didYouMean } from "../support/suggest";
+
+/** When a query runs its batches. Without one, each follows as soon as there are rows. */
+export type Trigger =
+  | { readonly processingTime: Duration; readonly availableNow?: undefined }
+  | { readonly availableNow: true; readonly processingTime?: undefined };
+
+export function triggerSpec(trigger: Trigger): TriggerSpec {
+  const names = Object.entries(Object(trigger)).flatMap(([name, value]) => (value === undefined ? [] : [name]));
+  if (names.length === 1 && trigger.availableNow === true) return { kind: "availableNow" };
+  if (names.length === 1 && trigger.processingTime !== undefined) {
+    return { kind: "interval", ms: Math.ceil(parseDuration(trigger.processingTime, "The trigger's processingTime")) };
+  }
+  const hint = names[0] === "once" ? " availableNow takes the place of once." : "";
+  throw new AnalysisError(
+    "INVALID_TRIGGER",
+    `A trigger is either { processingTime: "10 seconds" } or { availableNow: true }.${hint}`,
+  );
+}
+
+/** One of a few words, in any case. */
+export function choose<const T extends string>(method: string, given: string, choices: readonly T[]): T {
+  const choice = choices.find((each) => each === String(given).trim().toLowerCase());
+  if (choice !== undefined) return choice;
+  throw new AnalysisError(
+    "INVALID_ARGUMENT",
+    `${method} cannot be "${given}". Use one of: ${choices.join(", ")}.${didYouMean(String(given), choices)}`,
+  );
+}
+
+export function missingFormat(method: string, example: string): AnalysisError {
+  return new AnalysisError(
+    "MISSING_FORMAT",
+    `The writer has no format. Call .format("${example}"), or another, before ${method}().`,
+  );
+}
+
+const ENGINE_OPTIONS = ["checkpointLocation", "queryName", "assumeCommitted", "assumeNotCommitted"];
+const LIKE_ENGINE_OPTION = /^(che?c?k.?po|query.?nam|assume)/i;
+
+interface EngineOptions {
+  readonly checkpointLocation?: string;
+  readonly name?: string;
+  readonly ruling?: Ruling;
+  readonly sinkOptions: Options;
+}
+
+/** Takes the options that are the engine's out of a stream writer's. */
+export function splitOptions(
+  all: Options,
+  needsCheckpoint: boolean,
+  format: string,
+  warn: (message: string) => void,
+): EngineOptions {
+  const options = new OptionReader(`a stream to "${format}"`, all);
+  const hasCheckpoint = needsCheckpoint || options.string("checkpointLocation") !== undefined;
+  const location = hasCheckpoint ? options.required("checkpointLocation", "checkpoints/my-query") : undefined;
+  if (location !== undefined && /^(?!file:)\w{2,}:\/\//i.test(location)) {
+    throw options.invalid("checkpointLocation", "Give a folder on a local or mounted disk.");
+  }
+  const [committed, notCommitted] = [options.integer("assumeCommitted"), options.integer("assumeNotCommitted")];
+  if (committed !== undefined && notCommitted !== undefined) {
+    throw options.invalid("assumeCommitted", `Give either it or "assumeNotCommitted".`);
+  }
+  const batchId = committed ?? notCommitted;
+
+  // The sink would warn of a misspelling too, but cannot know what was meant.
+  const taken = Object.keys(all).filter((name) => LIKE_ENGINE_OPTION.test(name));
+  const own = new OptionReader("the stream writer", Object.fromEntries(taken.map((name) => [name, all[name]])));
+  own.accept(...ENGINE_OPTIONS);
+  own.warnOfUnknown(warn);
+  return {
+    checkpointLocation: location?.replace(/^file:(\/\/)?/i, ""),
+    name: options.string("queryName") || undefined,
+    ruling: batchId === undefined ? undefined : { batchId, wasCommitted: committed !== undefined },
+    sinkOptions: mergeOptions(all, Object.fromEntries(taken.map((name) => [name, undefined]))),
+  };
+}

@@ -1,0 +1,42 @@
+import type { Chunk } from "../data/chunk";
+import type { SinkProvider } from "../engine/sink";
+import { AnalysisError, FreshetError, messageOf, type RecordOrigin } from "../support/errors";
+import { OptionReader } from "../support/options";
+import { collectingSink, refusePartitioning } from "./collecting-sink";
+
+/** The foreachBatch sink's `handle`. */
+export type BatchCallback = (chunks: readonly Chunk[], batchId: number) => unknown;
+
+/** Hands each batch to a function. The batch is computed first, so the function may read it any number of times. */
+export const foreachBatchSink: SinkProvider = {
+  durable: false,
+
+  check(spec, { warn }) {
+    if (typeof spec.handle !== "function") {
+      throw new AnalysisError(
+        "INVALID_ARGUMENT",
+        "foreachBatch needs a function: .foreachBatch(async (df, batchId) => …).",
+      );
+    }
+    refusePartitioning(spec);
+    new OptionReader("the foreachBatch sink", spec.options).warnOfUnknown(warn);
+  },
+
+  async open({ handle }) {
+    return collectingSink("ForeachBatchSink", async (chunks, batchId) => {
+      try {
+        await (handle as BatchCallback)(chunks, batchId);
+      } catch (error) {
+        throw new FreshetError(
+          "FOREACH_BATCH_USER_FUNCTION_ERROR",
+          `The function given to foreachBatch failed in batch ${batchId}, which will run again on the next start: ${messageOf(error)}`,
+          { cause: error, origin: error instanceof FreshetError ? originIn(error) : undefined },
+        );
+      }
+    });
+  },
+};
+
+function originIn({ topic, partition, offset, path, line }: FreshetError): RecordOrigin | undefined {
+  return topic === undefined ? (path === undefined ? undefined : { path, line }) : { topic, partition, offset };
+}

@@ -1,0 +1,71 @@
+import { EventEmitter, once } from "node:events";
+import { type Chunk, CHUNK_ROWS } from "../data/chunk";
+import { chunkOfValues } from "../data/rows";
+import type { StructType } from "../data/types";
+import type { Value } from "../data/values";
+import type { SourceProvider } from "../engine/source";
+import { AnalysisError } from "../support/errors";
+
+/** The memory source's `handle`: all that was ever added, so that any query can start or resume anywhere. */
+export class MemoryFeed {
+  private readonly additions: (readonly (readonly Value[])[])[] = [];
+  private readonly events = new EventEmitter().setMaxListeners(0);
+
+  /** The number of the last addition, or -1. It is the source's offset, as in Spark. */
+  get last(): number {
+    return this.additions.length - 1;
+  }
+
+  add(rows: readonly (readonly Value[])[]): void {
+    this.additions.push(rows);
+    this.events.emit("added");
+  }
+
+  async *read(start: number, end: number, schema: StructType): AsyncIterable<Chunk> {
+    const rows = this.additions.slice(start + 1, end + 1).flat();
+    for (let row = 0; row < rows.length; row += CHUNK_ROWS)
+      yield chunkOfValues(rows.slice(row, row + CHUNK_ROWS), schema);
+  }
+
+  async waitPast(offset: number, signal: AbortSignal): Promise<void> {
+    while (this.last <= offset && !signal.aborted) await once(this.events, "added", { signal }).catch(() => {});
+  }
+}
+
+/** The rows that a test adds to a `MemoryStream`. */
+export const memorySource: SourceProvider = {
+  schema() {
+    throw new AnalysisError(
+      "UNSUPPORTED_DATA_SOURCE",
+      `The format "memory" cannot be loaded. Use toDF() of a MemoryStream from "freshet/testing", or table() of a query that writes to memory.`,
+    );
+  },
+
+  async open({ handle, schema }) {
+    const feed = handle as MemoryFeed;
+    const latest = (start: number): number => {
+      if (start <= feed.last) return feed.last;
+      throw new AnalysisError(
+        "MEMORY_STREAM_BEHIND",
+        `The checkpoint has read ${start + 1} additions to a MemoryStream, and this one has had ${feed.last + 1}. ` +
+          `Restart a query with the same MemoryStream, or with a new checkpoint.`,
+      );
+    };
+    return {
+      description: `MemoryStream[${schema.fields.map(({ name }) => name).join(",")}]`,
+      identity: "MemoryStream",
+      waitsForFirstRows: true,
+      initialOffset: async () => -1,
+      latestOffset: async (start: number) => latest(start),
+      nextRange: async (start: number, until?: number) => ({
+        end: until ?? latest(start),
+        latest: feed.last,
+        backlog: [],
+        hurry: false,
+      }),
+      read: (start: number, end: number) => feed.read(start, end, schema),
+      waitForData: (offset: number, signal) => feed.waitPast(offset, signal),
+      close: async () => {},
+    };
+  },
+};

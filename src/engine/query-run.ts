@@ -1,0 +1,24 @@
+import type { StreamingQueryProgress, StreamingQueryStatus } from "./progress";
+
+/** One run of a streaming query, wherever it runs. Making one refuses what cannot work, with no I/O. */
+export interface QueryRun {
+  /** The same across restarts, once `start` has resolved. */
+  readonly id: string;
+  readonly runId: string;
+  readonly status: StreamingQueryStatus;
+  /** Connects and recovers. If it rejects, nothing is left open. Otherwise call `run`, even if it was stopped. */
+  start(): Promise<void>;
+  /** Runs until it is stopped, finishes, or rejects with a `FreshetError`. By then it has let go of everything. */
+  run(): Promise<void>;
+  /** Asks it to end after the batch under way. It may be called at any time, and more than once. */
+  stop(): void;
+  /** Resolves when all the input that is there has been committed. It never does if the run ends first. */
+  drained(): Promise<void>;
+}
+
+export interface RunObserver {
+  progress(progress: StreamingQueryProgress): void;
+  idle(time: number): void;
+  /** Surrounds each batch, and so every callback of the user's. */
+  aroundBatch(batch: () => Promise<void>): Promise<void>;
+}

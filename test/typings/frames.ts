@@ -133,4 +133,4 @@ staff.join(teams, "id", "left_semi").select("team");
 
 // A frame of unknown rows takes any frame, and any name.
 const anyFrame: DataFrame = staff;
-anyFrame.select("whatever", col("a.b")).filter(col("c").gt(1)).withColumn("d", lit(1)).drop("e").select("f");
+anyFrame.filter(col("c").gt(1)).withColumn("d", lit(1)).drop("e").select("whatever", col("a.b"));

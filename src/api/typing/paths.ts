@@ -47,13 +47,13 @@ export type Member<T, Name extends string> = unknown extends T
 
 type Property<T, Name extends string> = Name extends keyof T
   ? Exclude<T[Name], undefined>
-  : IsLiteral<Name> extends false
+  : string extends Name | keyof T
     ? unknown
     : { [Key in keyof T as Lowercase<Key & string>]-?: T[Key] } extends Record<Lowercase<Name>, infer Found>
       ? Found
       : Missing;
 
-export type IsMissing<T> = unknown extends T ? false : Missing extends T ? true : false;
+export type IsMissing<T> = unknown extends T ? false : [Extract<T, Missing>] extends [never] ? false : true;
 
 /** Those of the paths that the row lacks. */
 export type MissingPaths<Row, Paths extends string> = Paths extends unknown

@@ -133,8 +133,8 @@ describe("steps", () => {
     const parsed = createDataFrame([['{"a":1,"b":"x"}']], "v STRING").select(
       fromJson("v", "a INT, b INT", { mode: "FAILFAST" }).alias("j"),
     );
-    await expect(parsed.select("j.a").collect()).rejects.toThrow(/"b"/);
-    await expect(parsed.count()).rejects.toThrow(/"b"/);
+    await expect(parsed.select("j.a").collect()).rejects.toThrow(/field b/);
+    await expect(parsed.count()).rejects.toThrow(/field b/);
   });
 
   test("explain shows the pruned plan, and no secret", async () => {

@@ -25,7 +25,7 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   for (const candidate of candidates) {
     const other = candidate.slice(0, LONGEST_COMPARED).toLowerCase();
     const distance = editDistance(wanted, other);
-    const related = other.includes(wanted) || wanted.includes(other);
+    const related = Math.min(wanted.length, other.length) > 2 && (other.includes(wanted) || wanted.includes(other));
     if (distance < bestDistance && (related || distance <= Math.max(2, wanted.length / 2))) {
       [best, bestDistance] = [candidate, distance];
     }

@@ -11,16 +11,23 @@ import { rateSource } from "./rate";
 
 const SOURCES: Readonly<Record<string, SourceProvider>> = {
   // One line a format, in alphabetical order.
+  avro: files.avroSource,
+  json: files.jsonSource,
   memory: memorySource,
+  parquet: files.parquetSource,
   rate: rateSource,
   text: files.textSource,
+  xml: files.xmlSource,
 };
 
 const SINKS: Readonly<Record<string, SinkProvider>> = {
   // One line a format, in alphabetical order.
+  avro: files.avroSink,
   console: consoleSink,
   foreachBatch: foreachBatchSink,
+  json: files.jsonSink,
   memory: memorySink,
+  parquet: files.parquetSink,
   text: files.textSink,
 };
 

@@ -10,7 +10,7 @@ import { type Records, selectRecords } from "./records";
 
 export interface InferredInput {
   readonly eachFile: EachFile;
-  readonly recordsOf: (path: string) => Iterable<Records>;
+  readonly recordsIn: (path: string) => Iterable<Records>;
   /** Why a record cannot be a row, if that shows without parsing it. */
   readonly objection?: (records: Records, row: number) => string | undefined;
 }
@@ -18,7 +18,7 @@ export interface InferredInput {
 /** The columns of every record of every file. As in Spark, malformed records add the corrupt-record column. */
 export function inferRecords(
   format: Format,
-  { eachFile, recordsOf, objection }: InferredInput,
+  { eachFile, recordsIn, objection }: InferredInput,
   options: OptionReader,
   settings: Settings,
 ): StructType | undefined {
@@ -30,7 +30,7 @@ export function inferRecords(
       firstFault ??= locate(malformedRecord(format.name, reason), { path, line });
       if (mode === "FAILFAST") throw firstFault;
     };
-    for (const all of recordsOf(path)) {
+    for (const all of recordsIn(path)) {
       const records = selectRecords(all, (row) => {
         const reason = objection?.(all, row);
         if (reason !== undefined) malformed(all.lines[row], reason);

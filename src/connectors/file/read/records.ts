@@ -81,8 +81,8 @@ export function selectRecords(records: Records, keep: (row: number) => boolean):
   };
 }
 
-export function recordsOfTexts(texts: readonly string[], line: number): Records {
-  return { texts: vectorOf(STRING, texts) as BytesVector, lines: texts.map(() => line) };
+export function recordsOf(texts: readonly Buffer[], lines: readonly number[]): Records {
+  return { texts: vectorOf(STRING, texts) as BytesVector, lines };
 }
 
 export function recordAt({ texts }: Records, row: number): Buffer {

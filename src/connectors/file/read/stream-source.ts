@@ -9,6 +9,7 @@ import { FILE_LANE } from "./file-reader";
 import { statOf } from "./listing";
 
 const SHORTEST_POLL_MS = 100;
+const FILES_PER_POLL_MS = 5;
 const DAY_MS = 86_400_000;
 /** The bounds of a batch when the user sets none. A larger file is a batch by itself. */
 const [MOST_FILES, MOST_BYTES] = [1000, 128 * 1024 * 1024];
@@ -96,7 +97,7 @@ export class FileStreamSource implements Source<FileOffset> {
 
   /** Nothing tells of a new file on every file system, so this only spaces the listings by what they cost. */
   waitForData(_offset: FileOffset, signal: AbortSignal): Promise<void> {
-    return this.environment.clock.sleep(SHORTEST_POLL_MS + this.logged.size, signal);
+    return this.environment.clock.sleep(SHORTEST_POLL_MS + this.logged.size / FILES_PER_POLL_MS, signal);
   }
 
   async committed(end: FileOffset): Promise<void> {

@@ -1,0 +1,80 @@
+import type { Usage } from "../../../data/chunk";
+import type { StructType } from "../../../data/types";
+import { structVector } from "../../../data/vector";
+import type { Parser } from "../../../formats/format";
+import { jsonFormat } from "../../../formats/json";
+import { readMode } from "../../../formats/text-parser";
+import { excerpt } from "../../../support/errors";
+import { jsonLineCutter, JsonValues } from "../read/cut-json";
+import { readLineSep } from "../read/cut-lines";
+import { peek } from "../read/file-bytes";
+import type { FileReaderFactory } from "../read/file-reader";
+import { fileText, readDeclaredEncoding } from "../read/file-text";
+import { inferRecords } from "../read/infer-records";
+import { recordChunks } from "../read/record-chunks";
+import { cutRecords, recordAt, type Records, recordsOf, skipSpace } from "../read/records";
+import type { FileWriterFactory } from "../write/file-writer";
+import { lineWriter } from "../write/line-writer";
+
+const SNIFFED_BYTES = 64 * 1024;
+const OPEN_OBJECT = 0x7b;
+
+/** An array that its first line leaves open, or an object whose second line begins with a key. */
+const SPANS_LINES = /^\s*(\[([^\r\n]*[,{}])?[ \t]*[\r\n]|\{([^\r\n]*[,{[])?[ \t]*[\r\n]\s*")/;
+
+export const jsonFileReader: FileReaderFactory = (options, settings) => {
+  const encoding = readDeclaredEncoding(options);
+  const multiLine = options.boolean("multiLine");
+  const lineSep = readLineSep(options);
+  const mode = readMode(options, "PERMISSIVE", true);
+  const parserOf = (schema: StructType, usage: Usage): Parser =>
+    jsonFormat.parser(schema, options, { timeZone: settings.timeZone, usage, input: "file" });
+
+  function* recordsIn(path: string): Generator<Records> {
+    const { head, isWhole, pieces } = peek(fileText(path, encoding), SNIFFED_BYTES);
+    if (!(multiLine ?? (lineSep === undefined && spansLines(head, isWhole)))) {
+      return yield* cutRecords(pieces, jsonLineCutter(lineSep));
+    }
+    const values = new JsonValues();
+    let line = 1;
+    for (const records of cutRecords(pieces, values.cut)) {
+      line = records.lines[records.lines.length - 1];
+      yield records;
+    }
+    // What is left of an array that never closes is malformed, so that a file which was cut off does not pass.
+    if (values.isCutShort) yield recordsOf([Buffer.from("[")], [line]);
+  }
+
+  return {
+    knowsColumns: false,
+    infer: (eachFile) => inferRecords(jsonFormat, { eachFile, recordsIn, objection }, options, settings),
+    check: (schema) => void parserOf(schema, true),
+    open(schema, request) {
+      const parsing = { parser: parserOf(schema, request.usage), schema, mode, trustEncoding: encoding !== undefined };
+      return (path) => recordChunks(path, recordsIn(path), parsing, request);
+    },
+  };
+};
+
+function spansLines(head: Buffer, isWhole: boolean): boolean {
+  const text = head.toString("latin1", 0, SNIFFED_BYTES).trimStart();
+  // An array on one long line is read piece by piece too.
+  return SPANS_LINES.test(text) || (!isWhole && /^\[[^\r\n]*$/.test(text));
+}
+
+function objection(records: Records, row: number): string | undefined {
+  const { bytes, starts, ends } = records.texts;
+  if (bytes[skipSpace(bytes, starts[row], ends[row])] === OPEN_OBJECT) return undefined;
+  return `A row must be an object, and this is ${excerpt(recordAt(records, row).toString("utf8", 0, 400))}.`;
+}
+
+export const jsonFileWriter: FileWriterFactory = (schema, options, settings) => {
+  const serialize = jsonFormat.serializer(schema, options, settings);
+  return lineWriter(
+    {
+      extension: ".json",
+      serialize: ({ length, columns }, faults) => serialize(structVector(length, null, columns), faults),
+    },
+    options,
+  );
+};

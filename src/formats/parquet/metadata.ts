@@ -1,0 +1,121 @@
+// The parts of parquet.thrift that Freshet uses.
+
+import { bool, type Decoded, enumeration, i32, i64, i8, list, string, struct } from "./thrift";
+
+export const MAGIC = Buffer.from("PAR1");
+
+const physicalType = enumeration([
+  "BOOLEAN",
+  "INT32",
+  "INT64",
+  "INT96",
+  "FLOAT",
+  "DOUBLE",
+  "BYTE_ARRAY",
+  "FIXED_LEN_BYTE_ARRAY",
+]);
+
+const convertedType = enumeration([
+  ...(["UTF8", "MAP", "MAP_KEY_VALUE", "LIST", "ENUM", "DECIMAL", "DATE", "TIME_MILLIS", "TIME_MICROS"] as const),
+  ...(["TIMESTAMP_MILLIS", "TIMESTAMP_MICROS", "UINT_8", "UINT_16", "UINT_32", "UINT_64"] as const),
+  ...(["INT_8", "INT_16", "INT_32", "INT_64", "JSON", "BSON", "INTERVAL"] as const),
+]);
+
+const encoding = enumeration([
+  ...(["PLAIN", "GROUP_VAR_INT", "PLAIN_DICTIONARY", "RLE", "BIT_PACKED", "DELTA_BINARY_PACKED"] as const),
+  ...(["DELTA_LENGTH_BYTE_ARRAY", "DELTA_BYTE_ARRAY", "RLE_DICTIONARY", "BYTE_STREAM_SPLIT"] as const),
+]);
+
+const codec = enumeration(["UNCOMPRESSED", "SNAPPY", "GZIP", "LZO", "BROTLI", "LZ4", "ZSTD", "LZ4_RAW"]);
+
+const flag = struct({});
+const timeUnit = struct({}, { millis: [1, flag], micros: [2, flag], nanos: [3, flag] });
+
+const logicalType = struct(
+  {},
+  {
+    string: [1, flag],
+    map: [2, flag],
+    list: [3, flag],
+    enum: [4, flag],
+    decimal: [5, struct({ scale: [1, i32], precision: [2, i32] })],
+    date: [6, flag],
+    timestamp: [8, struct({ isUtc: [1, bool], unit: [2, timeUnit] })],
+    integer: [10, struct({ bits: [1, i8], isSigned: [2, bool] })],
+    null: [11, flag],
+    json: [12, flag],
+    uuid: [14, flag],
+    float16: [15, flag],
+  },
+);
+
+const schemaElement = struct(
+  { name: [4, string] },
+  {
+    type: [1, physicalType],
+    typeLength: [2, i32],
+    repetition: [3, enumeration(["REQUIRED", "OPTIONAL", "REPEATED"])],
+    children: [5, i32],
+    converted: [6, convertedType],
+    scale: [7, i32],
+    precision: [8, i32],
+    logical: [10, logicalType],
+  },
+);
+
+const columnMetadata = struct(
+  {
+    type: [1, physicalType],
+    encodings: [2, list(encoding)],
+    path: [3, list(string)],
+    codec: [4, codec],
+    entries: [5, i64],
+    uncompressedBytes: [6, i64],
+    compressedBytes: [7, i64],
+    dataOffset: [9, i64],
+  },
+  { dictionaryOffset: [11, i64] },
+);
+
+const rowGroup = struct({
+  columns: [1, list(struct({ metadata: [3, columnMetadata] }, { otherFile: [1, string], offset: [2, i64] }))],
+  bytes: [2, i64],
+  rows: [3, i64],
+});
+
+export const fileMetadata = struct(
+  { version: [1, i32], schema: [2, list(schemaElement)], rows: [3, i64], rowGroups: [4, list(rowGroup)] },
+  { createdBy: [6, string] },
+);
+
+export const pageHeader = struct(
+  {
+    type: [1, enumeration(["DATA_PAGE", "INDEX_PAGE", "DICTIONARY_PAGE", "DATA_PAGE_V2"])],
+    uncompressedBytes: [2, i32],
+    compressedBytes: [3, i32],
+  },
+  {
+    crc: [4, i32],
+    data: [
+      5,
+      struct({ entries: [1, i32], encoding: [2, encoding], definitions: [3, encoding], repetitions: [4, encoding] }),
+    ],
+    dictionary: [7, struct({ entries: [1, i32] })],
+    dataV2: [
+      8,
+      struct(
+        { entries: [1, i32], encoding: [4, encoding], definitionBytes: [5, i32], repetitionBytes: [6, i32] },
+        { isCompressed: [7, bool] },
+      ),
+    ],
+  },
+);
+
+export type PhysicalType = Decoded<typeof physicalType>;
+export type Encoding = Decoded<typeof encoding>;
+export type Codec = Decoded<typeof codec>;
+export type SchemaElement = Decoded<typeof schemaElement>;
+export type ColumnMetadata = Decoded<typeof columnMetadata>;
+export type RowGroup = Decoded<typeof rowGroup>;
+export type FileMetadata = Decoded<typeof fileMetadata>;
+export type PageHeader = Decoded<typeof pageHeader>;

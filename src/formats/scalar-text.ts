@@ -45,7 +45,10 @@ const FLOATING = /^[+-]?((\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?|Infinity|NaN)$/i;
 const GROUPED = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/;
 const BASE_64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
-export const INTEGER_BOUNDS = { tinyint: 2 ** 7, smallint: 2 ** 15, int: 2 ** 31 } as const;
+/** The least value that is too large for an INT, or for the narrower type that this is. */
+export function integerBound({ kind }: DataType): number {
+  return 2 ** (kind === "tinyint" ? 7 : kind === "smallint" ? 15 : 31);
+}
 
 /** Reads the text of a scalar, giving `undefined` if it is not of the type. Only a STRING keeps spaces around it. */
 export function textReader(type: DataType, options: TextOptions): (text: string) => Value | undefined {
@@ -61,7 +64,7 @@ function trimmedReader(type: DataType, options: TextOptions): (text: string) => 
     case "tinyint":
     case "smallint":
     case "int": {
-      const bound = INTEGER_BOUNDS[type.kind];
+      const bound = integerBound(type);
       return (text) => (INTEGER.test(text) && Number(text) >= -bound && Number(text) < bound ? +text | 0 : undefined);
     }
     case "bigint":
@@ -69,7 +72,7 @@ function trimmedReader(type: DataType, options: TextOptions): (text: string) => 
     case "float":
     case "double":
       return (text) => {
-        const value = readFloating(plainNumber(text, options));
+        const value = readFloating(options.decimalComma ? plainNumber(text, options) : text);
         return value !== undefined && type.kind === "float" ? Math.fround(value) : value;
       };
     case "decimal":

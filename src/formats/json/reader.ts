@@ -1,9 +1,9 @@
-import { isUtf8 } from "node:buffer";
 import { parseDecimal } from "../../data/decimal";
 import { isTimestampInRange, MICROS_PER_SECOND } from "../../data/time/calendar";
 import { BIGINT, isNumeric, sqlType } from "../../data/types";
 import type { Value } from "../../data/values";
 import { excerpt } from "../../support/errors";
+import { isValidUtf8 } from "../bytes/utf8";
 import { describeMismatch, remedy, type TextOptions, textReader } from "../scalar-text";
 import { isIntegerText, valueAsText } from "./compact";
 import { JsonCursor, type Token } from "./cursor";
@@ -133,7 +133,7 @@ export class JsonReader {
     if (cursor.plain && token !== "object" && token !== "array") {
       return column.setRange(row, cursor.tokenStart, cursor.tokenEnd);
     }
-    if (token === "string") this.sawInvalidUtf8 ||= !isUtf8(cursor.bytes.subarray(cursor.tokenStart, cursor.tokenEnd));
+    if (token === "string") this.sawInvalidUtf8 ||= !isValidUtf8(cursor.bytes, cursor.tokenStart, cursor.tokenEnd);
     column.setValue(row, valueAsText(cursor, token));
   }
 

@@ -2,7 +2,7 @@ import { type DataType, quoteName } from "../../data/types";
 import type { Value } from "../../data/values";
 import { TimestampReader } from "../bytes/read-times";
 import type { ColumnBuilder } from "../column-builder";
-import { INTEGER_BOUNDS, type TextOptions, textReader } from "../scalar-text";
+import { integerBound, type TextOptions, textReader } from "../scalar-text";
 import { KeyTable } from "./keys";
 
 /** One place in the schema, with the column that its values go to. One class serves all, so that loops see one shape. */
@@ -40,7 +40,7 @@ export class Slot {
     }
     this.keys = type.kind === "struct" ? new KeyTable(this.fields) : null;
     this.timestamps = type.kind === "timestamp" ? new TimestampReader(options.zone) : null;
-    this.bound = type.kind === "tinyint" || type.kind === "smallint" ? INTEGER_BOUNDS[type.kind] : INTEGER_BOUNDS.int;
+    this.bound = integerBound(type);
     this.fromText = textReader(type, options);
   }
 }

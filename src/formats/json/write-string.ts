@@ -1,6 +1,7 @@
+import { sequenceLength } from "../bytes/utf8";
 import type { WordWriter } from "../bytes/word-writer";
 import { quoteJson } from "./compact";
-import { sequenceLength, specialBytes } from "./strings";
+import { specialBytes } from "./strings";
 
 const QUOTE = 0x22;
 const LONGEST_ESCAPE = "\\u001F".length;

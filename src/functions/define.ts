@@ -67,5 +67,5 @@ export function anyNullable({ args }: Call): boolean {
 
 function arityOf(parameters: string): [least: number, most: number] {
   const count = (text: string): number => text.match(/\w+/g)?.length ?? 0;
-  return [count(parameters.split("[")[0]), parameters.includes("...") ? Infinity : count(parameters)];
+  return [count(parameters.replace(/\[.*\]/, "")), parameters.includes("...") ? Infinity : count(parameters)];
 }

@@ -1,0 +1,100 @@
+import { civilFromDays, civilFromMicros, type CivilTime, DAY_NAMES, dayOfYear } from "../../data/time/calendar";
+import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MONTH_NAMES, weekdayOf } from "../../data/time/calendar";
+import { DATE, DAY_TIME_INTERVAL, decimalType, INT, STRING, TIMESTAMP, TINYINT } from "../../data/types";
+import { YEAR_MONTH_INTERVAL } from "../../data/types";
+import { AnalysisError, excerpt } from "../../support/errors";
+import { constantAt } from "../arguments";
+import { type Call, define } from "../define";
+import type { Binding, FunctionDefinition } from "../definition";
+import { lift, scalar } from "../lift";
+
+/** With the microseconds as their fraction. */
+const SECONDS = decimalType(8, 6);
+
+/** An ISO week belongs to the year of its Thursday. */
+function thursdayOf(days: number): number {
+  return days - weekdayOf(days) + 3;
+}
+
+const OF_DATE = {
+  year: (days: number) => civilFromDays(days).year,
+  yearofweek: (days: number) => civilFromDays(thursdayOf(days)).year,
+  quarter: (days: number) => Math.ceil(civilFromDays(days).month / 3),
+  month: (days: number) => civilFromDays(days).month,
+  week: (days: number) => Math.ceil(dayOfYear(thursdayOf(days)) / 7),
+  day: (days: number) => civilFromDays(days).day,
+  dayofweek: (days: number) => weekdayOf(days + 1) + 1,
+  dayofweek_iso: (days: number) => weekdayOf(days) + 1,
+  doy: dayOfYear,
+};
+
+type Field = keyof typeof OF_DATE | "hour" | "minute" | "second";
+
+const SPELLINGS: Readonly<Record<Field, string>> = {
+  ...{ year: "y years yr yrs", yearofweek: "", quarter: "qtr", month: "mon mons months", week: "w weeks" },
+  ...{ day: "d days", dayofweek: "dow", dayofweek_iso: "dow_iso", doy: "" },
+  ...{ hour: "h hours hr hrs", minute: "m min mins minutes", second: "s sec seconds secs" },
+};
+
+function ofTime(call: Call, field: "hour" | "minute" | "second"): Binding {
+  return lift(call, [TIMESTAMP], INT, (micros) => civilFromMicros(call.zone.toLocal(micros))[field]);
+}
+
+function datePart(call: Call): Binding {
+  const name = String(constantAt(call, 0)).toLowerCase();
+  const fields = Object.keys(SPELLINGS) as Field[];
+  const field = fields.find((each) => `${each} ${SPELLINGS[each]}`.trim().split(" ").includes(name));
+  const { type } = call.args[1];
+  const part = type.kind === "dayTimeInterval" ? ofDuration : type.kind === "yearMonthInterval" ? ofMonths : ofInstant;
+  const binding = field && part(call, field);
+  if (binding !== undefined) return binding;
+  const known = fields.filter((each) => part(call, each) !== undefined);
+  throw new AnalysisError(
+    "INVALID_EXTRACT_FIELD",
+    `The field ${excerpt(name)} cannot be extracted. Use one of ${known.join(", ")}.`,
+  );
+}
+
+function ofInstant(call: Call, field: Field): Binding | undefined {
+  const time = (micros: bigint): CivilTime => civilFromMicros(call.zone.toLocal(micros));
+  if (field === "hour" || field === "minute") return lift(call, [STRING, TIMESTAMP], INT, (_, at) => time(at)[field]);
+  if (field !== "second") return lift(call, [STRING, DATE], INT, (_, days) => OF_DATE[field](days));
+  return lift(call, [STRING, TIMESTAMP], SECONDS, (_, at) => BigInt(time(at).second * 1e6 + time(at).micro));
+}
+
+function ofDuration(call: Call, field: Field): Binding | undefined {
+  const takes = [STRING, DAY_TIME_INTERVAL] as const;
+  if (field === "day") return lift(call, takes, INT, (_, micros) => Number(micros / MICROS_PER_DAY));
+  if (field === "hour") return lift(call, takes, TINYINT, (_, micros) => Number((micros / MICROS_PER_HOUR) % 24n));
+  if (field === "minute") return lift(call, takes, TINYINT, (_, micros) => Number((micros / MICROS_PER_MINUTE) % 60n));
+  return field === "second" ? lift(call, takes, SECONDS, (_, micros) => micros % MICROS_PER_MINUTE) : undefined;
+}
+
+function ofMonths(call: Call, field: Field): Binding | undefined {
+  const takes = [STRING, YEAR_MONTH_INTERVAL] as const;
+  if (field === "year") return lift(call, takes, INT, (_, months) => Math.trunc(months / 12));
+  return field === "month" ? lift(call, takes, TINYINT, (_, months) => months % 12) : undefined;
+}
+
+export const FIELDS: readonly FunctionDefinition[] = [
+  scalar("year(date)", "The year.", [DATE], INT, OF_DATE.year),
+  scalar("quarter(date)", "The quarter, from 1 to 4.", [DATE], INT, OF_DATE.quarter),
+  scalar("month(date)", "The month, from 1 to 12.", [DATE], INT, OF_DATE.month),
+  scalar("weekofyear(date)", "The ISO week, from 1 to 53.", [DATE], INT, OF_DATE.week),
+  scalar("day/dayofmonth(date)", "The day of the month.", [DATE], INT, OF_DATE.day),
+  scalar("dayofweek(date)", "From 1 for Sunday to 7 for Saturday.", [DATE], INT, OF_DATE.dayofweek),
+  scalar("weekday(date)", "From 0 for Monday to 6 for Sunday.", [DATE], INT, weekdayOf),
+  scalar("dayofyear(date)", "From 1 to 366.", [DATE], INT, dayOfYear),
+  scalar("dayname(date)", "`Mon` to `Sun`.", [DATE], STRING, (days) => DAY_NAMES[weekdayOf(days)].slice(0, 3)),
+  scalar("monthname(date)", "`Jan` to `Dec`.", [DATE], STRING, (days) =>
+    MONTH_NAMES[OF_DATE.month(days) - 1].slice(0, 3),
+  ),
+  define("hour(timestamp)", "The hour in the session's time zone.", (call) => ofTime(call, "hour")),
+  define("minute(timestamp)", "The minute.", (call) => ofTime(call, "minute")),
+  define("second(timestamp)", "The whole second.", (call) => ofTime(call, "second")),
+  define(
+    "date_part/datepart/extract(field, value)",
+    "A field of a date, timestamp or interval: `extract(YEAR FROM t)`.",
+    datePart,
+  ),
+];

@@ -1,0 +1,137 @@
+// Dates, timestamps and intervals from numbers, and back.
+
+import { rescale } from "../../data/decimal";
+import { floorDivide } from "../../data/long";
+import { repeat } from "../../data/take";
+import { daysFromCivil, daysOfMicros, isValidDate, MICROS_PER_MILLI, microsOf } from "../../data/time/calendar";
+import { MICROS_PER_MINUTE } from "../../data/time/calendar";
+import { type TimeZone, timeZone } from "../../data/time/zone";
+import { BIGINT, type DataType, DATE, DAY_TIME_INTERVAL, decimalType, DOUBLE, INT, isIntegral } from "../../data/types";
+import { isNumeric, STRING, TIMESTAMP, YEAR_MONTH_INTERVAL } from "../../data/types";
+import type { Value } from "../../data/values";
+import { DataError } from "../../support/errors";
+import { mismatch, numberAt } from "../arguments";
+import { type Call, define, tryTwin } from "../define";
+import type { Binding, FunctionDefinition } from "../definition";
+import { scaleLongs } from "../kernels/cast-numbers";
+import { withFastPath } from "../kernels/fast-path";
+import { lift, NULLABLE, prepared, scalar } from "../lift";
+import { checkedDate, checkedEpoch, checkedInteger, checkedTimestamp } from "../ranges";
+
+const ZONE = prepared(timeZone);
+/** Unscaled, these are microseconds. */
+const SECONDS = decimalType(18, 6);
+
+/** The same for every row of a batch, and again when the batch is run again. */
+export function ofBatchTime(type: DataType, convert: (micros: bigint) => Value): Binding {
+  return {
+    type,
+    nullable: false,
+    volatile: true,
+    kernel: () => (_, scope) =>
+      repeat(type, convert(BigInt(Math.floor(scope.batchTime)) * MICROS_PER_MILLI), scope.length),
+  };
+}
+
+function fromCount(call: Call, micros: number, check: (micros: bigint) => bigint): Binding {
+  const { type } = call.args[0];
+  if (!isIntegral(type) && isNumeric(type)) throw mismatch(call, 0, "an integer", " Cast it to BIGINT.");
+  const binding = lift(call, [BIGINT], TIMESTAMP, (count) => check(count * BigInt(micros)));
+  return withFastPath(binding, scaleLongs(micros, 1));
+}
+
+function toCount(call: Call, micros: number): Binding {
+  const binding = lift(call, [TIMESTAMP], BIGINT, (instant) => floorDivide(instant, BigInt(micros)));
+  return withFastPath(binding, scaleLongs(1, micros));
+}
+
+function fromSeconds(call: Call): Binding {
+  const type = numberAt(call, 0);
+  if (isIntegral(type)) return fromCount(call, 1e6, checkedEpoch);
+  if (type.kind === "decimal")
+    return lift(call, [type], TIMESTAMP, (value) => checkedEpoch(rescale(value, type.scale, 6, "down")));
+  const convert = (value: number): bigint | null =>
+    Number.isFinite(value * 1e6) ? checkedEpoch(BigInt(Math.trunc(value * 1e6))) : null;
+  return lift(call, [DOUBLE], TIMESTAMP, convert, NULLABLE);
+}
+
+function impossible(what: string): DataError {
+  return new DataError("DATETIME_FIELD_OUT_OF_BOUNDS", `There is no ${what}: a field is out of bounds.`);
+}
+
+function dateOf(year: number, month: number, day: number): number {
+  if (isValidDate(year, month, day)) return daysFromCivil(year, month, day);
+  throw impossible(`date ${year}-${month}-${day} in the years 1 to 9999`);
+}
+
+const makeTimestamp = define(
+  "make_timestamp(year, month, day, hour, minute, seconds[, zone])",
+  "A timestamp from its fields, by default in the session's time zone.",
+  (call) =>
+    lift(
+      call,
+      [INT, INT, INT, INT, INT, SECONDS, ZONE],
+      TIMESTAMP,
+      (year, month, day, hour, minute, micros, zone: TimeZone = call.zone) => {
+        if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || micros < 0n || micros > MICROS_PER_MINUTE) {
+          throw impossible(`time ${hour}:${minute}:${Number(micros) / 1e6}`);
+        }
+        return checkedTimestamp(zone.fromLocal(microsOf(dateOf(year, month, day), hour, minute) + micros));
+      },
+    ),
+);
+
+export const INSTANTS: readonly FunctionDefinition[] = [
+  define("current_timestamp/now()", "The batch's time, which is the same when a batch is run again.", () =>
+    ofBatchTime(TIMESTAMP, (micros) => micros),
+  ),
+  define("current_date/curdate()", "The date of the batch's time.", ({ zone }) =>
+    ofBatchTime(DATE, (micros) => daysOfMicros(zone.toLocal(micros))),
+  ),
+  define("current_timezone()", "The session's time zone.", (call) => lift(call, [], STRING, () => call.zone.id)),
+  define("timestamp_seconds(seconds)", "The time so many seconds after 1970.", fromSeconds),
+  define("timestamp_millis(milliseconds)", "The time so many milliseconds after 1970.", (call) =>
+    fromCount(call, 1e3, (micros) =>
+      checkedTimestamp(micros, " If the number counts microseconds, use timestamp_micros."),
+    ),
+  ),
+  define("timestamp_micros(microseconds)", "The time so many microseconds after 1970.", (call) =>
+    fromCount(call, 1, checkedTimestamp),
+  ),
+  define("unix_seconds(timestamp)", "Seconds since 1970, rounded down.", (call) => toCount(call, 1e6)),
+  define("unix_millis(timestamp)", "Milliseconds since 1970, rounded down.", (call) => toCount(call, 1e3)),
+  define("unix_micros(timestamp)", "Microseconds since 1970.", (call) => toCount(call, 1)),
+  scalar("date_from_unix_date(days)", "The date so many days after 1970.", [INT], DATE, checkedDate),
+  scalar("unix_date(date)", "Days since 1970.", [DATE], INT, (days) => days),
+  scalar("make_date(year, month, day)", "A date from its fields.", [INT, INT, INT], DATE, dateOf),
+  ...[makeTimestamp, tryTwin(makeTimestamp)],
+  scalar(
+    "make_dt_interval([days, hours, minutes, seconds])",
+    "An interval of days and time.",
+    [INT, INT, INT, SECONDS],
+    DAY_TIME_INTERVAL,
+    (days = 0, hours = 0, minutes = 0, micros = 0n) =>
+      checkedInteger(microsOf(days, hours, minutes) + micros, DAY_TIME_INTERVAL) as bigint,
+  ),
+  scalar(
+    "make_ym_interval([years, months])",
+    "An interval of years and months.",
+    [INT, INT],
+    YEAR_MONTH_INTERVAL,
+    (years = 0, months = 0) => checkedInteger(BigInt(years * 12 + months), YEAR_MONTH_INTERVAL) as number,
+  ),
+  scalar(
+    "from_utc_timestamp(timestamp, zone)",
+    "The time that the zone's clocks show, as if it were UTC.",
+    [TIMESTAMP, ZONE],
+    TIMESTAMP,
+    (micros, zone) => checkedTimestamp(zone.toLocal(micros)),
+  ),
+  scalar(
+    "to_utc_timestamp(timestamp, zone)",
+    "Undoes `from_utc_timestamp`.",
+    [TIMESTAMP, ZONE],
+    TIMESTAMP,
+    (micros, zone) => checkedTimestamp(zone.fromLocal(micros)),
+  ),
+];

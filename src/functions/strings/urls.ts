@@ -1,0 +1,55 @@
+import { STRING } from "../../data/types";
+import { DataError, excerpt } from "../../support/errors";
+import { tryTwin } from "../define";
+import type { FunctionDefinition } from "../definition";
+import { NULLABLE, scalar } from "../lift";
+
+// `URL` would normalize the parts, where they are wanted as written.
+const PARTS = /^(?:([a-z][a-z\d+.-]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?(?:#([^#]*))?$/i;
+const AUTHORITY = /^(?:([^@]*)@)?([a-z\d.-]+|\[[\da-f:.]+\])(?::\d*)?$/i;
+const BAD_ESCAPE = /%(?![\da-f]{2})/i;
+const FORBIDDEN = /[\s"<>\\^`{|}]/;
+
+function urlPart(url: string, part: string, key?: string): string | null {
+  const match = FORBIDDEN.test(url) || BAD_ESCAPE.test(url) ? null : PARTS.exec(url);
+  if (match === null) {
+    throw new DataError("INVALID_URL", `${excerpt(url)} is not a valid URL. Use try_parse_url to get NULL.`);
+  }
+  const [, PROTOCOL, AUTHORITY_TEXT, PATH, QUERY, REF] = match as (string | undefined)[];
+  if (key !== undefined) {
+    const pair = part === "QUERY" ? QUERY?.split("&").find((each) => each.startsWith(`${key}=`)) : undefined;
+    return pair?.slice(key.length + 1) ?? null;
+  }
+  const [, USERINFO, HOST] = AUTHORITY.exec(AUTHORITY_TEXT ?? "") ?? [];
+  const FILE = QUERY === undefined ? PATH : `${PATH}?${QUERY}`;
+  const parts = { PROTOCOL, AUTHORITY: AUTHORITY_TEXT || undefined, USERINFO, HOST, PATH, QUERY, REF, FILE };
+  return Object.entries(parts).find(([name]) => name === part)?.[1] ?? null;
+}
+
+function formEncoded(text: string): string {
+  return new URLSearchParams([["", text]]).toString().slice(1);
+}
+
+function formDecoded(text: string): string {
+  if (BAD_ESCAPE.test(text)) {
+    throw new DataError("CANNOT_DECODE_URL", `${excerpt(text)} has a broken % escape. Use try_url_decode to get NULL.`);
+  }
+  return text
+    .replaceAll("+", " ")
+    .replace(/(?:%..)+/g, (run) => Buffer.from(run.replaceAll("%", ""), "hex").toString());
+}
+
+const urlDecode = scalar("url_decode(text)", "Undoes `url_encode`.", [STRING], STRING, formDecoded);
+const parseUrl = scalar(
+  "parse_url(url, part[, key])",
+  "The `PROTOCOL`, `AUTHORITY`, `USERINFO`, `HOST`, `PATH`, `FILE`, `REF` or `QUERY`, or one key of that.",
+  [STRING, STRING, STRING],
+  STRING,
+  urlPart,
+  NULLABLE,
+);
+
+export const URLS: readonly FunctionDefinition[] = [
+  scalar("url_encode(text)", "Escaped as a form's field is.", [STRING], STRING, formEncoded),
+  ...[urlDecode, tryTwin(urlDecode), parseUrl, tryTwin(parseUrl)],
+];

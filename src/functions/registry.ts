@@ -1,21 +1,51 @@
 import { WINDOWS } from "./aggregates/windows";
 import { CAST_FUNCTIONS } from "./cast/functions";
 import { ACCESS } from "./collections/access";
+import { ARRAYS } from "./collections/arrays";
 import { CONSTRUCTORS } from "./collections/constructors";
+import { GENERATORS } from "./collections/generators";
+import { MAPS } from "./collections/maps";
+import { SEQUENCE } from "./collections/sequence";
+import { SETS } from "./collections/sets";
 import { CONDITIONALS } from "./conditionals";
+import { DATE_ARITHMETIC } from "./datetime/arithmetic";
+import { FIELDS } from "./datetime/fields";
+import { INSTANTS } from "./datetime/instants";
+import { TIME_TEXT } from "./datetime/text";
 import type { FunctionDefinition } from "./definition";
 import { JSON_FUNCTIONS } from "./formats/json";
+import { HASHES } from "./hashes/functions";
+import { COMBINING } from "./lambdas/combining";
+import { ELEMENTWISE } from "./lambdas/elementwise";
+import { ARRAY_SORT } from "./lambdas/sort";
+import { MATH } from "./math/functions";
+import { RANDOM } from "./math/random";
+import { ROUNDING } from "./math/rounding";
 import { ARITHMETIC } from "./operators/arithmetic";
 import { BITS } from "./operators/bits";
 import { COMPARISONS } from "./operators/comparison";
 import { LOGIC } from "./operators/logic";
+import { REGEXPS } from "./regexp/functions";
+import { ENCODINGS } from "./strings/encodings";
+import { FORMATTING } from "./strings/formatting";
+import { PARTS } from "./strings/parts";
+import { SHAPING } from "./strings/shaping";
+import { URLS } from "./strings/urls";
 
 /** Every function, under the heading that it has on the reference page. */
 export const FAMILIES: Readonly<Record<string, readonly FunctionDefinition[]>> = {
   Operators: [...ARITHMETIC, ...COMPARISONS, ...LOGIC, ...BITS],
   Conditionals: CONDITIONALS,
   Casts: CAST_FUNCTIONS,
-  "Structs, arrays and maps": [...CONSTRUCTORS, ...ACCESS],
+  Numbers: [...ROUNDING, ...MATH],
+  Text: [...SHAPING, ...PARTS, ...FORMATTING, ...URLS],
+  Patterns: REGEXPS,
+  "Encodings and hashes": [...ENCODINGS, ...HASHES],
+  "Dates and times": [...INSTANTS, ...TIME_TEXT, ...FIELDS, ...DATE_ARITHMETIC],
+  "Structs, arrays and maps": [...CONSTRUCTORS, ...ACCESS, ...ARRAYS, SEQUENCE, ...SETS, ...MAPS],
+  Lambdas: [...ELEMENTWISE, ...COMBINING, ARRAY_SORT],
+  Generators: GENERATORS,
+  "Random values": RANDOM,
   Windows: WINDOWS,
   JSON: JSON_FUNCTIONS,
 };

@@ -39,7 +39,7 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
 
   /** @param memory Makes a frame of what the sink holds, if that is the memory sink. */
   constructor(
-    private readonly definition: QueryDefinition,
+    readonly definition: QueryDefinition,
     private readonly host: QueryHost,
     private readonly memory?: () => DataFrame<Row>,
   ) {
@@ -65,6 +65,10 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
 
   get status(): StreamingQueryStatus {
     return this.run.status;
+  }
+
+  get isWaiting(): boolean {
+    return this.run.isWaiting;
   }
 
   get lastProgress(): StreamingQueryProgress | undefined {

@@ -6,6 +6,8 @@ export interface QueryRun {
   readonly id: string;
   readonly runId: string;
   readonly status: StreamingQueryStatus;
+  /** Whether it is held up by a server that is down. */
+  readonly isWaiting: boolean;
   /** Connects and recovers. If it rejects, nothing is left open. Otherwise call `run`, even if it was stopped. */
   start(): Promise<void>;
   /** Runs until it is stopped, finishes, or rejects with a `FreshetError`. By then it has let go of everything. */

@@ -37,6 +37,10 @@ export class RunControl {
     return wait === undefined ? this.activity : { ...this.activity, message: wait.reason };
   }
 
+  get isWaiting(): boolean {
+    return this.waits.size > 0;
+  }
+
   /** Whether an error may be just the echo of `stop`. */
   get wasCutShort(): boolean {
     return this.isStopping && this.environment.signal.aborted;

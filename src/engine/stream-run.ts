@@ -39,6 +39,10 @@ export class StreamRun implements QueryRun {
     return this.control.status;
   }
 
+  get isWaiting(): boolean {
+    return this.control.isWaiting;
+  }
+
   async start(): Promise<void> {
     const { definition, runtime, runId, control } = this;
     try {

@@ -12,6 +12,7 @@ import { rateSource } from "./rate";
 const SOURCES: Readonly<Record<string, SourceProvider>> = {
   // One line a format, in alphabetical order.
   avro: files.avroSource,
+  csv: files.csvSource,
   json: files.jsonSource,
   memory: memorySource,
   parquet: files.parquetSource,
@@ -24,6 +25,7 @@ const SINKS: Readonly<Record<string, SinkProvider>> = {
   // One line a format, in alphabetical order.
   avro: files.avroSink,
   console: consoleSink,
+  csv: files.csvSink,
   foreachBatch: foreachBatchSink,
   json: files.jsonSink,
   memory: memorySink,

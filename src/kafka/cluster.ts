@@ -50,9 +50,10 @@ export class Cluster {
   }
 
   /** Waits out whatever is `Unavailable`. Leaders and coordinators are looked up afresh for each new attempt. */
-  retry<T>(attempt: () => Promise<T>): Promise<T> {
+  retry<T>(attempt: () => Promise<T>, atMostMs = Infinity): Promise<T> {
     const { clock, signal, surroundings } = this;
-    const { waiting, patienceMs } = surroundings;
+    const { waiting } = surroundings;
+    const patienceMs = (): number => Math.min(surroundings.patienceMs(), atMostMs);
     return retry({ clock, signal, waiting, patienceMs }, attempt, ({ errorCode }, failures) => {
       if (errorCode === ErrorCode.CONCURRENT_TRANSACTIONS) return;
       this.forgetRoutes();

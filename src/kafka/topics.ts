@@ -24,6 +24,8 @@ const TOPIC_RESOURCE = 2;
 const ADMIN_WAIT_MS = 20_000;
 /** Brokers learn of a new topic one by one, so one is taken for missing only after these pauses. */
 const PAUSES_MS = [50, 200, 500];
+/** A broker that is creating a topic answers just as one that will not. */
+const CREATION_PAUSES_MS = [10, 20, 50, 100, 200, 400, 800, 1500, 2000];
 
 export function partitionsOf({ name, partitions }: TopicInfo): TopicPartition[] {
   return partitions.map(({ partition }) => ({ topic: name, partition }));
@@ -37,10 +39,11 @@ export async function listTopics(cluster: Cluster): Promise<TopicInfo[]> {
 
 /** Those of the named topics that exist. It looks again for a moment if any does not. */
 export async function findTopics(cluster: Cluster, names: readonly string[], create = false): Promise<TopicInfo[]> {
+  const pauses = create ? CREATION_PAUSES_MS : PAUSES_MS;
   for (let round = 0; ; round++) {
     const found = await cluster.retry(() => cluster.describe(names, create));
-    if (found.length === names.length || round === PAUSES_MS.length) return found;
-    await cluster.clock.sleep(PAUSES_MS[round], cluster.signal);
+    if (found.length === names.length || round === pauses.length) return found;
+    await cluster.clock.sleep(pauses[round], cluster.signal);
   }
 }
 
@@ -63,13 +66,18 @@ export function describeTopic(cluster: Cluster, name: string): Promise<TopicDesc
 }
 
 /** A topic's settings: all of them, or those named. */
-export function topicConfig(cluster: Cluster, name: string, names?: readonly string[]): Promise<Map<string, string>> {
+export function topicConfig(
+  cluster: Cluster,
+  name: string,
+  names?: readonly string[],
+  atMostMs?: number,
+): Promise<Map<string, string>> {
   return cluster.retry(async () => {
     const call = request("describeConfigs", { resources: [{ type: TOPIC_RESOURCE, name, configNames: names }] });
     const [{ errorCode, errorMessage, configEntries }] = (await cluster.sendToAny(call)).resources;
     throwIfFailed(errorCode, `read the settings of the topic "${name}"`, errorMessage);
     return new Map(configEntries.map(({ configName, configValue }) => [configName, configValue ?? ""]));
-  });
+  }, atMostMs);
 }
 
 /** Resolves once every partition has a leader that serves it. */

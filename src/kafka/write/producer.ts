@@ -15,7 +15,7 @@ export class BatchTooLarge extends Refused {
 
   constructor({ topic, bytes }: ProduceEntry, errorCode: number) {
     super(
-      "KAFKA_RECORD_TOO_LARGE",
+      "RECORD_TOO_LARGE",
       `The topic "${topic}" refused a batch of ${recordCountOf(bytes)} record(s) as too large, at ${bytes.length} ` +
         `bytes. Set "kafka.max.request.size" to the topic's max.message.bytes, or raise that.`,
       errorCode,

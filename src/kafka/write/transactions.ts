@@ -51,6 +51,10 @@ export class Transactions {
     this.fields = { transactionalId, producerId: String(producerId), producerEpoch: epoch };
   }
 
+  get isAbortable(): boolean {
+    return this.mayAbort && this.openedAt !== undefined;
+  }
+
   /** Resolves once the partition is part of the transaction. The first one begins it. */
   enlist({ topic, partition }: TopicPartition): Promise<void> {
     const lane = laneOf({ topic, partition });
@@ -110,7 +114,7 @@ export class Transactions {
   async abort(reason: unknown): Promise<void> {
     this.fail(reason);
     await this.last;
-    if (!this.mayAbort || this.openedAt === undefined) return;
+    if (!this.isAbortable) return;
     this.mayAbort = false;
     const call = request("endTxn", { ...this.fields, transactionResult: false });
     await this.cluster.send(await this.cluster.coordinator(this.coordinator), call);

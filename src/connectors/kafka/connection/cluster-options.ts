@@ -1,0 +1,61 @@
+import { type ClusterConfig, parseAddresses } from "../../../kafka/config";
+import { AnalysisError } from "../../../support/errors";
+import type { OptionReader } from "../../../support/options";
+import { readSasl, SASL_OPTIONS } from "./sasl-options";
+import { readTls, TLS_OPTIONS } from "./tls-options";
+
+/** What a Kafka source or sink takes as its spec's `handle`. Each part that is set stands in for its options. */
+export type KafkaHandle = Partial<ClusterConfig>;
+
+const SERVERS = "kafka.bootstrap.servers";
+const PROTOCOL = "kafka.security.protocol";
+const LONGEST_MS = 2 ** 30;
+
+/** They tune the Java client in ways that have no counterpart here, and change no result. */
+const WITHOUT_EFFECT = [
+  "kafka.client.dns.lookup",
+  "kafka.connections.max.idle.ms",
+  "kafka.default.api.timeout.ms",
+  "kafka.metadata.max.age.ms",
+  "kafka.receive.buffer.bytes",
+  "kafka.reconnect.backoff.max.ms",
+  "kafka.reconnect.backoff.ms",
+  "kafka.retry.backoff.ms",
+  "kafka.send.buffer.bytes",
+  "kafka.session.timeout.ms",
+];
+
+/** How to reach the cluster, from the `kafka.*` options that a source and a sink share. */
+export function readClusterConfig(reader: OptionReader, handle: unknown, warn: (text: string) => void): ClusterConfig {
+  const given = (handle ?? {}) as KafkaHandle;
+  reader.accept(SERVERS, ...WITHOUT_EFFECT, ...TLS_OPTIONS, ...SASL_OPTIONS);
+  const brokers = given.brokers ?? parseAddresses(reader.required(SERVERS, "localhost:9092"));
+  if (brokers === undefined) throw reader.invalid(SERVERS, `Give host:port pairs, as in "one:9092,two:9092".`);
+
+  const protocol = reader.choice(PROTOCOL, ["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"]) ?? "PLAINTEXT";
+  const tls = given.tls ?? (protocol.endsWith("SSL") ? readTls(reader) : undefined);
+  const sasl = given.sasl ?? (protocol.startsWith("SASL") ? readSasl(reader) : undefined);
+  const idle = [...(tls ? [] : TLS_OPTIONS), ...(sasl ? [] : SASL_OPTIONS)].find((name) => reader.string(name));
+  if (idle !== undefined) warn(`The option "${idle}" is ignored, because "${PROTOCOL}" is ${protocol}.`);
+
+  const clientId = reader.string("kafka.client.id");
+  const requestTimeoutMs = reader.integer("kafka.request.timeout.ms", 1, LONGEST_MS);
+  const connectTimeoutMs = reader.integer("kafka.socket.connection.setup.timeout.ms", 1, LONGEST_MS);
+  return {
+    brokers,
+    tls,
+    sasl,
+    clientId: given.clientId ?? clientId,
+    requestTimeoutMs: given.requestTimeoutMs ?? requestTimeoutMs,
+    connectTimeoutMs: given.connectTimeoutMs ?? connectTimeoutMs,
+    dial: given.dial,
+  };
+}
+
+/** Refuses options that could not do what they say. @param advice For each, what to do instead. */
+export function refuseOptions(reader: OptionReader, advice: Readonly<Record<string, string>>): void {
+  for (const [name, instead] of Object.entries(advice)) {
+    if (reader.string(name) === undefined) continue;
+    throw new AnalysisError("INVALID_OPTION", `The option "${name}" cannot be used here. ${instead}`);
+  }
+}

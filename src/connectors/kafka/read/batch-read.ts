@@ -1,0 +1,51 @@
+import type { Chunk } from "../../../data/chunk";
+import type { ReadRequest } from "../../../engine/source";
+import { Cluster } from "../../../kafka/cluster";
+import { Unavailable } from "../../../kafka/errors";
+import { describePartition, laneOf } from "../../../kafka/partitions";
+import { ErrorCode } from "../../../kafka/protocol/error-codes";
+import type { PartitionRange } from "../../../kafka/read/fetcher";
+import { AnalysisError } from "../../../support/errors";
+import { type Boundary, locateBoundary } from "./boundary";
+import { RangeReader } from "./range-reader";
+import type { SourceOptions } from "./source-options";
+import { refuseIfMissing, survey } from "./subscription";
+
+/** All between the two boundaries, as they stand when the read begins. */
+export async function* readBatch(options: SourceOptions, request: ReadRequest): AsyncGenerator<Chunk, void> {
+  const { environment, usage } = request;
+  const cluster = new Cluster(options.cluster, environment);
+  try {
+    const ranges = await cluster.retry(() => rangesOf(cluster, options));
+    yield* new RangeReader(cluster, options, environment.logger).read(ranges, usage);
+  } finally {
+    cluster.close();
+  }
+}
+
+async function rangesOf(cluster: Cluster, options: SourceOptions): Promise<PartitionRange[]> {
+  const { subscription, start, end, isolation } = options;
+  const found = await survey(cluster, subscription, subscription.names);
+  const ids = new Map(found.topics.map(({ name, id }) => [name, id]));
+  const awaited = options.waitForTopics ? subscription.names.find((name) => !ids.has(name)) : undefined;
+  if (awaited !== undefined) {
+    throw new Unavailable(`The topic "${awaited}" does not exist yet.`, ErrorCode.UNKNOWN_TOPIC_OR_PARTITION);
+  }
+  await refuseIfMissing(cluster, subscription, found, subscription.names);
+  const starts = await locateBoundary(cluster, start, found.partitions, isolation);
+  const ends = await locateBoundary(cluster, end, found.partitions, isolation);
+  return found.partitions.map((partition, index) => {
+    const range = { ...partition, from: starts[index], to: ends[index], topicId: ids.get(partition.topic) };
+    if (range.from <= range.to || !isStated(start, range) || !isStated(end, range)) return range;
+    throw new AnalysisError(
+      "INVALID_OPTION",
+      `In ${describePartition(range)}, "${start.option}" is at offset ${range.from}, past "${end.option}" at ` +
+        `${range.to}. Swap them, or leave one out.`,
+    );
+  });
+}
+
+/** Whether the user gave the number, rather than ask for an end of the log. */
+function isStated({ at }: Boundary, range: PartitionRange): boolean {
+  return (typeof at === "number" ? at : (at.get(laneOf(range))?.offset ?? -1)) >= 0;
+}

@@ -1,0 +1,42 @@
+import type { Chunk, Usage } from "../../../data/chunk";
+import type { Cluster } from "../../../kafka/cluster";
+import type { Loss, PartitionRange } from "../../../kafka/read/fetcher";
+import { readRanges } from "../../../kafka/read/read-ranges";
+import { SizesByTopic } from "../../../kafka/read/sizes";
+import type { Logger } from "../../../support/logger";
+import { chunkOfRecords } from "./chunks";
+import { reportLoss } from "./data-loss";
+import type { SourceOptions } from "./source-options";
+
+export type RangeOptions = Pick<SourceOptions, "isolation" | "includeHeaders" | "failOnDataLoss" | "fetchBytes">;
+
+const SAMPLE_OFFSETS = 16;
+
+/** Turns ranges of partitions into chunks. It knows nothing of batches, so each thread can have one for its share. */
+export class RangeReader {
+  readonly sizes = new SizesByTopic();
+
+  constructor(
+    private readonly cluster: Cluster,
+    private readonly options: RangeOptions,
+    private readonly logger: Logger,
+  ) {}
+
+  async *read(ranges: readonly PartitionRange[], usage: Usage): AsyncGenerator<Chunk, void> {
+    const { cluster, sizes, onLoss } = this;
+    const { isolation, includeHeaders, fetchBytes: roundBytes } = this.options;
+    for await (const records of readRanges(cluster, ranges, { isolation, sizes, onLoss, roundBytes })) {
+      yield chunkOfRecords(records, includeHeaders, usage);
+    }
+  }
+
+  /** Reads the last few records of each range, only to learn their size. */
+  async sample(ranges: readonly PartitionRange[]): Promise<void> {
+    const { cluster, sizes } = this;
+    const tails = ranges.map((range) => ({ ...range, from: Math.max(range.from, range.to - SAMPLE_OFFSETS) }));
+    const reading = readRanges(cluster, tails, { isolation: this.options.isolation, sizes, onLoss: () => {} });
+    while ((await reading.next()).done !== true);
+  }
+
+  readonly onLoss = (loss: Loss): void => reportLoss(loss, this.options.failOnDataLoss, this.logger);
+}

@@ -1,0 +1,122 @@
+import type { Notebook } from "../../../checkpoint/notebook";
+import type { Chunk } from "../../../data/chunk";
+import type { Range, ReadRequest, Source } from "../../../engine/source";
+import { Cluster } from "../../../kafka/cluster";
+import { commitOffsets, groupOffsets } from "../../../kafka/groups";
+import { laneOf } from "../../../kafka/partitions";
+import { LongPoll } from "../../../kafka/read/long-poll";
+import type { Environment } from "../../../support/environment";
+import { messageOf } from "../../../support/errors";
+import { locateBoundary } from "./boundary";
+import { type OffsetMap, offsetsByLane, positionsOf, toOffsetMap } from "./offset-map";
+import { Planner } from "./planner";
+import { RangeReader } from "./range-reader";
+import type { SourceOptions } from "./source-options";
+import { refuseIfMissing, type Survey, survey } from "./subscription";
+import { TopicIds } from "./topic-ids";
+
+/** An idle stream looks for new topics and partitions this often: less often when each look costs more. */
+const LOOK_MS = { least: 1000, perPartition: 5, most: 10_000 };
+/** A group's offsets are a courtesy, and must not hold the stream up for long. */
+const GROUP_PATIENCE_MS = 3000;
+
+export class KafkaStreamSource implements Source<OffsetMap> {
+  readonly description: string;
+  readonly identity: string;
+  private readonly reader: RangeReader;
+  private readonly planner: Planner;
+  private readonly poll: LongPoll;
+
+  private constructor(
+    private readonly cluster: Cluster,
+    private readonly options: SourceOptions,
+    private readonly environment: Environment,
+    private readonly ids: TopicIds,
+  ) {
+    this.identity = options.subscription.description;
+    this.description = `KafkaV2[${this.identity}]`;
+    this.reader = new RangeReader(cluster, options, environment.logger);
+    this.planner = new Planner(cluster, options, ids, this.reader);
+    this.poll = new LongPoll(cluster, options.isolation);
+  }
+
+  static async open(options: SourceOptions, environment: Environment, notebook: Notebook): Promise<KafkaStreamSource> {
+    const ids = await TopicIds.load(notebook);
+    const source = new KafkaStreamSource(new Cluster(options.cluster, environment), options, environment, ids);
+    try {
+      // A topic that was read before and is gone now is a loss of data, which the first batch reports.
+      await source.cluster.retry(() =>
+        source.insistOn(options.subscription.names.filter((name) => !ids.wasSeen(name))),
+      );
+      return source;
+    } catch (error) {
+      await source.close();
+      throw error;
+    }
+  }
+
+  async initialOffset(): Promise<OffsetMap> {
+    const { cluster } = this;
+    const { subscription, start, isolation, group } = this.options;
+    const [{ topics, partitions }, offsets] = await cluster.retry(async () => {
+      const found = await this.insistOn(subscription.names);
+      return [found, await locateBoundary(cluster, start, found.partitions, isolation)] as const;
+    });
+    const resumed = offsetsByLane(group === undefined ? [] : await groupOffsets(cluster, group, { partitions }));
+    await this.ids.update(topics, subscription.names);
+    return toOffsetMap(partitions.map((each, at) => ({ ...each, offset: resumed.get(laneOf(each)) ?? offsets[at] })));
+  }
+
+  async latestOffset(start: OffsetMap): Promise<OffsetMap> {
+    return toOffsetMap((await this.planner.horizon(start)).latest);
+  }
+
+  nextRange(start: OffsetMap, until?: OffsetMap): Promise<Range<OffsetMap>> {
+    return this.planner.nextRange(start, until);
+  }
+
+  read(start: OffsetMap, end: OffsetMap, { usage }: ReadRequest): AsyncIterable<Chunk> {
+    const starts = offsetsByLane(positionsOf(start));
+    const ranges = positionsOf(end).map(({ topic, partition, offset: to }) => {
+      return {
+        topic,
+        partition,
+        from: starts.get(laneOf({ topic, partition })) ?? 0,
+        to,
+        topicId: this.ids.get(topic),
+      };
+    });
+    return this.reader.read(ranges, usage);
+  }
+
+  waitForData(offset: OffsetMap, signal: AbortSignal): Promise<void> {
+    const { latest = positionsOf(offset), dueAt = Infinity } = this.planner.heldBack ?? {};
+    const lookMs = Math.min(Math.max(LOOK_MS.least, LOOK_MS.perPartition * latest.length), LOOK_MS.most);
+    return this.poll.wait(latest, Math.ceil(Math.max(Math.min(lookMs, dueAt - this.cluster.clock.now()), 0)), signal);
+  }
+
+  async committed(end: OffsetMap): Promise<void> {
+    const { cluster } = this;
+    const { group } = this.options;
+    const positions = group === undefined ? [] : positionsOf(end);
+    if (group === undefined || positions.length === 0) return;
+    await cluster
+      .retry(() => commitOffsets(cluster, group, positions), GROUP_PATIENCE_MS)
+      .catch((error: unknown) => {
+        if (cluster.signal.aborted) return;
+        this.environment.warn(`The query goes on, but the group "${group}" does not show it. ${messageOf(error)}`);
+      });
+  }
+
+  async close(): Promise<void> {
+    this.cluster.close();
+  }
+
+  private async insistOn(names: readonly string[]): Promise<Survey> {
+    const { subscription, waitForTopics } = this.options;
+    const required = waitForTopics ? [] : names;
+    const found = await survey(this.cluster, subscription, required);
+    await refuseIfMissing(this.cluster, subscription, found, required);
+    return found;
+  }
+}

@@ -1,0 +1,12 @@
+import type { SinkProvider } from "../../engine/sink";
+import { save } from "./write/save";
+import { readSinkOptions } from "./write/sink-options";
+import { KafkaStreamSink } from "./write/stream-sink";
+
+/** Kafka topics, written in transactions. A spec's `handle` is a `KafkaHandle`. */
+export const kafkaSink: SinkProvider = {
+  durable: true,
+  check: (spec, { warn }) => void readSinkOptions(spec, warn),
+  open: async (spec, context) => KafkaStreamSink.open(readSinkOptions(spec, context.environment.warn), context),
+  save: async (spec, chunks, request) => save(readSinkOptions(spec, request.environment.warn), chunks, request),
+};

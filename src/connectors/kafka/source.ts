@@ -1,0 +1,22 @@
+import type { SourceProvider } from "../../engine/source";
+import { AnalysisError } from "../../support/errors";
+import { readBatch } from "./read/batch-read";
+import { kafkaSchema } from "./read/chunks";
+import { readSourceOptions } from "./read/source-options";
+import { KafkaStreamSource } from "./read/stream-source";
+
+/** Kafka topics, as a stream or a batch. A spec's `handle` is a `KafkaHandle`. */
+export const kafkaSource: SourceProvider = {
+  schema(request, { warn }) {
+    if (request.schema !== undefined) {
+      throw new AnalysisError(
+        "INVALID_SCHEMA",
+        `The Kafka source has fixed columns, so it takes no schema. Parse the value instead: fromJson("value", schema).`,
+      );
+    }
+    return kafkaSchema(readSourceOptions(request, warn).includeHeaders);
+  },
+  read: (spec, request) => readBatch(readSourceOptions(spec, request.environment.warn), request),
+  open: async (spec, environment, notebook) =>
+    KafkaStreamSource.open(readSourceOptions(spec, environment.warn), environment, notebook),
+};

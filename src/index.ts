@@ -5,6 +5,7 @@ export { Column, type ColumnLike } from "./api/column";
 export { DataFrame } from "./api/data-frame";
 export type { DeadLetterOptions } from "./api/dead-letter-options";
 export { col, expr, lit, struct, udf, when } from "./api/expressions";
+export { Avro, type AvroFormatOptions, type AvroOptions, fromAvro, toAvro } from "./api/formats/avro";
 export { Csv, type CsvOptions, fromCsv, schemaOfCsv, toCsv } from "./api/formats/csv";
 export {
   fromJson,
@@ -17,6 +18,8 @@ export {
   schemaOfJson,
   toJson,
 } from "./api/formats/json";
+export type { Registry } from "./api/formats/registry";
+export { fromXml, schemaOfXml, toXml, Xml, type XmlOptions } from "./api/formats/xml";
 export { createDataFrame, Freshet, read, readStream, streams } from "./api/freshet";
 export type { GroupedData } from "./api/grouped-data";
 export type { StreamingQueryManager } from "./api/query-manager";
@@ -25,6 +28,7 @@ export type { FreshetOptions } from "./api/session";
 export type { DataStreamWriter } from "./api/stream-writer";
 export type { StreamingQuery, StreamingQueryListener } from "./api/streaming-query";
 export { types } from "./api/types";
+export type { AvroValue } from "./api/typing/avro";
 export type { RowOf } from "./api/typing/schema";
 export { sessionWindow, type TimeWindow, window, windowTime } from "./api/windows";
 export type { Trigger } from "./api/writer-choices";

@@ -33,8 +33,12 @@ export interface ParseScope extends RowFaults {
   readonly environment: { readonly warn: (message: string) => void };
 }
 
-/** Gives a row for each record, null for a null one. The result may point into the records' bytes. */
-export type Parser = (records: BytesVector, scope: ParseScope) => Vector;
+/**
+ * Gives a row for each record, null for a null one. The result may point into the records' bytes.
+ *
+ * @param refused The reasons, by row, why records are malformed whatever they hold.
+ */
+export type Parser = (records: BytesVector, scope: ParseScope, refused?: ReadonlyMap<number, string>) => Vector;
 
 /** Gives a record in UTF-8 for each row, null for a null one. */
 export type Serializer = (values: Vector, faults: RowFaults) => BytesVector;

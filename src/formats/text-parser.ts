@@ -64,14 +64,15 @@ export function textParser(
       ? makeReader(...withoutField(type, context.usage, corrupt))
       : makeReader(type, context.usage);
 
-  return (input, scope) => {
+  return (input, scope, refused) => {
     const bad: number[] = [];
     const report = (row: number, error: DataError): void => {
       bad.push(row);
       scope.malformed(row, error, mode);
     };
     const records = decodeRecords(withinLimit(input, report), encoding, context.input === "string");
-    const parsed = read(records, {
+    refused?.forEach((reason, row) => report(row, malformedRecord(format, reason)));
+    const parsed = read(refused?.size ? withoutRows(records, refused.keys()) : records, {
       malformed: (row, reason) => report(row, malformedRecord(format, `${reason} ${describeRecord(records, row)}`)),
       warn: (message) => scope.environment.warn(message),
     });
@@ -103,6 +104,12 @@ function withCorruptColumn(parsed: Vector, index: number, records: BytesVector, 
   const fields = parsed.fields.map((_, each) => fieldOf(parsed, each));
   const nulls = parsed.nulls && parsed.nulls.map((isNull, row) => isNull & wellFormed[row]);
   return structVector(length, nulls, fields.toSpliced(index, 0, texts));
+}
+
+function withoutRows(records: BytesVector, rows: Iterable<number>): BytesVector {
+  const nulls = records.nulls === null ? new Uint8Array(records.length) : new Uint8Array(records.nulls);
+  for (const row of rows) nulls[row] = 1;
+  return { ...records, nulls };
 }
 
 /** Reports the records that are too large, and makes them null. */

@@ -13,7 +13,9 @@ import { FIELDS } from "./datetime/fields";
 import { INSTANTS } from "./datetime/instants";
 import { TIME_TEXT } from "./datetime/text";
 import type { FunctionDefinition } from "./definition";
+import { AVRO_FUNCTIONS } from "./formats/avro";
 import { JSON_FUNCTIONS } from "./formats/json";
+import { XML_FUNCTIONS } from "./formats/xml";
 import { HASHES } from "./hashes/functions";
 import { COMBINING } from "./lambdas/combining";
 import { ELEMENTWISE } from "./lambdas/elementwise";
@@ -48,6 +50,8 @@ export const FAMILIES: Readonly<Record<string, readonly FunctionDefinition[]>> =
   "Random values": RANDOM,
   Windows: WINDOWS,
   JSON: JSON_FUNCTIONS,
+  Avro: AVRO_FUNCTIONS,
+  XML: XML_FUNCTIONS,
 };
 
 const ALL = Object.values(FAMILIES).flat();

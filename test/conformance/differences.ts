@@ -78,4 +78,19 @@ export const DIFFERENCES: Readonly<Record<string, Difference>> = {
     reason: "It reads as the clean record does.",
     rows: [[{ n: 1, l: "2", d: 3.5, b: true }], [{ n: 1, l: "2", d: 3.5, b: true }]],
   },
+  "avro/trailing-bytes": { reason: "Nothing is dropped unseen.", error: /2 bytes are left over/ },
+  "avro/report-06-confluent-header-read-as-data": {
+    reason: "The header is not data. Framing is an option, and is never guessed.",
+    error: /Confluent framing/,
+  },
+  "xml/two-roots": {
+    reason: "Nothing is dropped unseen.",
+    rows: [[{ n: null, s: null, _corrupt_record: "<r><n>1</n></r><r><n>2</n></r>" }]],
+  },
+  "xml/bad-field-loses-later-fields": {
+    reason: "Only the bad field is null.",
+    rows: [[{ n: null, s: "a", k: 3, _corrupt_record: "<r><n>x</n><s>a</s><k>3</k></r>" }]],
+  },
+  "xml/bad-array-element": { reason: "Only the bad field is null.", rows: [[{ a: null, k: 4 }]] },
+  "xml/smallest-bigint": { reason: "It is a valid BIGINT.", rows: [[{ x: "-9223372036854775808" }]] },
 };

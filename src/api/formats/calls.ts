@@ -1,10 +1,11 @@
 import { sqlType, STRING } from "../../data/types";
 import { defaultName } from "../../plan/naming";
 import { call, literal, type Syntax } from "../../plan/syntax";
-import { mergeOptions, type OptionValue } from "../../support/options";
+import type { OptionValue } from "../../support/options";
 import { type ColumnLike, columnSyntax } from "../column";
 import { toType } from "../types";
 import type { TypeLike } from "../typing/schema";
+import { flattenOptions } from "./registry";
 
 /** Options that every text format takes. Names ignore case, and one that is unknown gets a warning. */
 export interface TextFormatOptions {
@@ -20,19 +21,21 @@ export interface TextFormatOptions {
   readonly timeZone?: string;
   /** Says how numbers in text are punctuated: "de-DE" reads `1.234,5`. */
   readonly locale?: string;
-  readonly [name: string]: OptionValue | undefined;
+  readonly [name: string]: OptionValue | object | undefined;
 }
 
-/** What a text format writes: a string, or bytes if `encoding` is other than UTF-8. */
-export type Written<Options> = Options extends { readonly encoding: infer Name extends string }
-  ? string extends Name
-    ? string | Buffer
-    : Lowercase<Name> extends `utf${"" | "-" | "_"}8${string}`
-      ? string
-      : Buffer
-  : string;
+/** What a text format writes: a string, or bytes if it has a `registry` or its `encoding` is other than UTF-8. */
+export type Written<Options> = Options extends { readonly registry: object | string }
+  ? Buffer
+  : Options extends { readonly encoding: infer Name extends string }
+    ? string extends Name
+      ? string | Buffer
+      : Lowercase<Name> extends `utf${"" | "-" | "_"}8${string}`
+        ? string
+        : Buffer
+    : string;
 
-type Given = Readonly<Record<string, OptionValue | undefined>> | undefined;
+type Given = Readonly<Record<string, unknown>> | undefined;
 
 /** A call of `from_json` or its like. */
 export function parseCall(name: string, column: ColumnLike, schema: TypeLike, options: Given): Syntax {
@@ -46,7 +49,7 @@ export function formatCall(name: string, input: Syntax, options: Given): Syntax 
 
 /** The options as a `map(…)` argument, or no argument if there are none. */
 export function optionsSyntax(options: Given): Syntax[] {
-  const texts = Object.entries(mergeOptions({}, options ?? {})).flat();
+  const texts = Object.entries(flattenOptions(options)).flat();
   return texts.length === 0 ? [] : [call("map", ...texts.map((text) => literal(STRING, text)))];
 }
 

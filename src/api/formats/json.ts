@@ -3,9 +3,12 @@ import { Column, type ColumnLike, columnSyntax, operandSyntax } from "../column"
 import type { NameOf, OperandPaths, PathsOf } from "../typing/columns";
 import type { TypeLike, ValueOf } from "../typing/schema";
 import { formatCall, namedAfter, parseCall, type TextFormatOptions, type Written } from "./calls";
+import type { RegistryOptions } from "./registry";
 
 /** Spark's JSON options. docs/formats.md describes them all. */
-export interface JsonOptions extends TextFormatOptions {
+export interface JsonOptions extends TextFormatOptions, RegistryOptions {
+  /** With a registry: the JSON Schema to look up or register when writing. */
+  readonly jsonSchema?: string | object;
   readonly allowComments?: boolean | string;
   readonly allowUnquotedFieldNames?: boolean | string;
   readonly allowSingleQuotes?: boolean | string;

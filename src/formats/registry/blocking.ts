@@ -16,7 +16,7 @@ const PATIENCE_MS = 10_000;
 
 const ADVICE =
   "Building a column blocks while its schema is fetched. To wait without blocking, use `await Avro.load({ … })`; " +
-  'to start while the server is down, give the reader\'s "schema" as well.';
+  'to start while a registry is down, give the reader\'s "schema" beside it.';
 
 /** Source text, so that it needs no file beside it when Freshet is bundled. */
 const FETCHER = `

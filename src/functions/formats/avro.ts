@@ -95,4 +95,4 @@ const schemaOfAvro: FunctionDefinition = {
   },
 };
 
-export const avroFunctions: readonly FunctionDefinition[] = [fromAvro, toAvro, schemaOfAvro];
+export const AVRO_FUNCTIONS: readonly FunctionDefinition[] = [fromAvro, toAvro, schemaOfAvro];

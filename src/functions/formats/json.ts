@@ -17,6 +17,7 @@ import {
   schemaFunction,
   serializeFunction,
 } from "./define";
+import { readingFramed, writingFramed } from "./framed-json";
 
 const LENIENT_SYNTAX = { ...STANDARD_SYNTAX, singleQuotes: true, controlCharacters: true };
 
@@ -116,8 +117,8 @@ function readTuple(cursor: JsonCursor, names: readonly Value[]): Value {
 }
 
 export const JSON_FUNCTIONS: readonly FunctionDefinition[] = [
-  parseFunction(jsonFormat, "Reads JSON as a struct, array or map."),
-  serializeFunction(jsonFormat, "Writes a struct, array or map as JSON."),
+  readingFramed(parseFunction(jsonFormat, "Reads JSON as a struct, array or map.")),
+  writingFramed(serializeFunction(jsonFormat, "Writes a struct, array or map as JSON.")),
   schemaFunction(jsonFormat, "The schema of a JSON text, as DDL."),
   getJsonObject,
   jsonTuple,

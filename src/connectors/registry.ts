@@ -5,6 +5,8 @@ import { didYouMean } from "../support/suggest";
 import { consoleSink } from "./console";
 import * as files from "./file";
 import { foreachBatchSink } from "./foreach-batch";
+import { kafkaSink } from "./kafka/sink";
+import { kafkaSource } from "./kafka/source";
 import { memorySink } from "./memory";
 import { memorySource } from "./memory-source";
 import { rateSource } from "./rate";
@@ -14,6 +16,7 @@ const SOURCES: Readonly<Record<string, SourceProvider>> = {
   avro: files.avroSource,
   csv: files.csvSource,
   json: files.jsonSource,
+  kafka: kafkaSource,
   memory: memorySource,
   parquet: files.parquetSource,
   rate: rateSource,
@@ -28,6 +31,7 @@ const SINKS: Readonly<Record<string, SinkProvider>> = {
   csv: files.csvSink,
   foreachBatch: foreachBatchSink,
   json: files.jsonSink,
+  kafka: kafkaSink,
   memory: memorySink,
   parquet: files.parquetSink,
   text: files.textSink,

@@ -23,6 +23,9 @@ export { fromXml, schemaOfXml, toXml, Xml, type XmlOptions } from "./api/formats
 export { createDataFrame, Freshet, read, readStream, streams } from "./api/freshet";
 export type { GroupedData } from "./api/grouped-data";
 export type { StreamingQueryManager } from "./api/query-manager";
+export type { StatefulProcessorHandle } from "./api/processor/handle";
+export type { ExpiredTimerInfo, StatefulProcessor, TimerValues } from "./api/processor/stateful-processor";
+export type { ListState, MapState, ValueState } from "./api/processor/variables";
 export type { DataFrameReader, KafkaRow } from "./api/reader";
 export type { FreshetOptions } from "./api/session";
 export type { DataStreamWriter } from "./api/stream-writer";

@@ -1,14 +1,19 @@
 import { isNumeric } from "../data/types";
 import { aggregate } from "../plan/stateful/aggregate";
 import { type Grouping, grouping } from "../plan/stateful/grouping";
+import { transformWithState } from "../plan/stateful/processor";
 import { call, type Syntax, withDefaultName } from "../plan/syntax";
 import { syntaxesOf } from "./arguments";
 import { Column, columnSyntax } from "./column";
 import type { DataFrame } from "./data-frame";
+import { adaptProcessor } from "./processor/adapt";
+import type { StatefulProcessor } from "./processor/stateful-processor";
+import { toSchema } from "./types";
 import type { AllChecked, Selected } from "./typing/columns";
 import type { Mean, Resolve, Total, At } from "./typing/deferred";
 import type { TypeAt } from "./typing/paths";
 import type { Flat, OpenRow } from "./typing/rows";
+import type { RowOf, SchemaLike } from "./typing/schema";
 
 type Shorthand = "sum" | "avg" | "min" | "max";
 
@@ -95,6 +100,22 @@ export class GroupedData<Row, Key> {
   /** @example orders.groupBy("user").max("amount") */
   max<const Names extends readonly string[]>(...names: AllChecked<Row, Names>): Summary<Row, Key, "max", Names> {
     return this.summarize("max", names);
+  }
+
+  /**
+   * Runs a processor of one's own over each key's rows, with state and timers. See `StatefulProcessor`.
+   * @example payments.groupBy("card").transformWithState(new FraudDetector())
+   */
+  transformWithState<const Schema extends SchemaLike>(
+    processor: StatefulProcessor<Key, Row, Schema>,
+  ): DataFrame<RowOf<Schema>> {
+    const adapted = adaptProcessor(
+      processor as StatefulProcessor<OpenRow, OpenRow>,
+      this.frame.session.settings.timeZone,
+    );
+    return this.frame.next(
+      transformWithState(this.groups, adapted, toSchema(processor.outputSchema), processor.eventTimeColumn),
+    );
   }
 
   private summarize(name: Shorthand, names: readonly unknown[]): DataFrame {

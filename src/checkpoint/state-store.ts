@@ -1,3 +1,5 @@
+import type { JsonValue } from "../support/json";
+
 export type Entry = readonly [key: Buffer, value: Buffer];
 
 /** Keys from `from` up to but not including `to`, in the order of their bytes. */
@@ -27,4 +29,6 @@ export interface StateDescription {
   readonly id: string;
   /** Readable facts, compared one by one: `{ operator: "aggregate", keys: "user STRING" }`. */
   readonly facts: Readonly<Record<string, string>>;
+  /** What it takes to read the state with no query at hand. It is free to change. */
+  readonly layout?: JsonValue;
 }

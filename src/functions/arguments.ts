@@ -85,7 +85,7 @@ export function noCommonType({ name }: Written, types: readonly DataType[]): Ana
 }
 
 /** Maps have neither order nor equality. */
-export function orderable<T extends DataType>({ name }: Written, type: T): T {
+export function orderable<T extends DataType>({ name }: Pick<Written, "name">, type: T): T {
   if (!holdsMap(type)) return type;
   throw new AnalysisError(
     "DATATYPE_MISMATCH",

@@ -12,7 +12,7 @@ import { StatefulOperators } from "./stateful";
 
 /** Turns each node of an optimized plan into an operator over chunks. */
 export function compile(plan: Plan, context: QueryContext): Execution {
-  const stateful = new StatefulOperators(plan, context);
+  const stateful = new StatefulOperators(context);
 
   const operatorOf = (node: Plan): Operator => {
     const inputs = (node.inputs as readonly Plan[]).map(operatorOf);
@@ -43,8 +43,8 @@ export function compile(plan: Plan, context: QueryContext): Execution {
     states: stateful.states,
     open: () => stateful.open(),
     run: (batch) => {
-      stateful.begin(batch);
-      const finish = defer(() => stateful.finish()).pipe(ignoreElements());
+      stateful.begin();
+      const finish = defer(() => stateful.finish(batch)).pipe(ignoreElements());
       return (valve) => concat(root(batch)(valve), finish);
     },
     wantsBatch: (now) => stateful.wantsBatch(now),

@@ -4,7 +4,7 @@ const MIB = 1024 * 1024;
 export const TUNING = {
   /** What a batch gathers in memory before it is written to the store. */
   workingBytes: 64 * MIB,
-  /** Entries that were read or written lately. */
+  /** Entries that were written lately. */
   cacheBytes: 32 * MIB,
   /** The most that the groups of one window take when they are stored together. */
   packedBytes: 8 * MIB,

@@ -5,7 +5,7 @@ import { describeStateful } from "./describe";
 import { eventTimeKeyOf, inputLagOf, joinsStreams } from "./event-time";
 import { boundsOf } from "./join-bounds";
 import { isExistenceJoin, keepsUnmatched, LEFT, RIGHT } from "./join-terms";
-import type { AggregateNode, DeduplicateNode, JoinNode, StatefulNode } from "./nodes";
+import type { AggregateNode, DeduplicateNode, JoinNode, StatefulNode, TransformWithStateNode } from "./nodes";
 import { isEventTime } from "./watermark";
 
 const TIME_RANGE =
@@ -25,8 +25,7 @@ export function hasStreamingAggregate(plan: Plan): boolean {
   return nodesOf(plan).some(({ kind, streaming }) => kind === "aggregate" && streaming);
 }
 
-/** The warning about state that nothing ever evicts. */
-export function unboundedState(node: StatefulNode, advice: string): string {
+function unboundedState(node: StatefulNode, advice: string): string {
   return `The state of ${describeStateful(node)} grows without bound, since nothing evicts it. ${advice}`;
 }
 
@@ -47,11 +46,7 @@ class Checker {
       case "join":
         return joinsStreams(node) ? this.streamJoin(node) : this.tableJoin(node);
       case "transformWithState":
-        this.requireFinalInput(node);
-        if (node.timeMode !== "eventTime" || node.inputs[0].output.some(isEventTime)) return;
-        throw unsupported(
-          'transformWithState in the time mode "eventTime" needs a watermark. Call withWatermark first.',
-        );
+        return this.processor(node);
       case "sort":
         if (this.mode === "complete" && hasStreamingAggregate(node)) return;
         throw unsupported(
@@ -101,6 +96,18 @@ class Checker {
     }
     if (node.withinWatermark || eventTimeKeyOf(node) >= 0) return this.requireFinalInput(node);
     this.warnings.push(unboundedState(node, "Call withWatermark and then dropDuplicatesWithinWatermark."));
+  }
+
+  private processor(node: TransformWithStateNode): void {
+    const { timeMode, variables } = node.processor;
+    this.requireFinalInput(node);
+    if (timeMode === "eventTime" && !node.inputs[0].output.some(isEventTime)) {
+      throw unsupported('transformWithState in the time mode "eventTime" needs a watermark. Call withWatermark first.');
+    }
+    if (timeMode !== "none" || variables.every(({ ttl }) => ttl < Infinity)) return;
+    this.warnings.push(
+      unboundedState(node, "Unless the processor clears it, give each variable a ttl, or use timers."),
+    );
   }
 
   private tableJoin({ how, inputs }: JoinNode): void {

@@ -3,7 +3,7 @@ import { isIntegral, isNumeric } from "../../data/types";
 import type { Settings } from "../../support/environment";
 import { constantOf } from "../evaluate";
 import { columnOf, conjunctsOf, type Expression, type ExpressionOf } from "../expression";
-import { LEFT, type Side, SIDES } from "./join-terms";
+import { opposite, type Side, SIDES } from "./join-terms";
 import type { JoinNode } from "./nodes";
 import { isEventTime, watermarkDelayOf } from "./watermark";
 
@@ -42,7 +42,7 @@ function boundIn(term: Expression, node: JoinNode, side: Side, settings: Setting
   const [lesser, greater] = term.name.startsWith("<") ? term.args : term.args.toReversed();
   const room = combine(linearOf(greater, settings), linearOf(lesser, settings), -1);
   if (room?.times.length !== 2) return undefined;
-  const [own, other] = [side, side === LEFT ? 1 : 0].map((from, index) => {
+  const [own, other] = [side, opposite(side)].map((from, index) => {
     const time = room.times.find(({ sign }) => sign === (index === 0 ? 1 : -1));
     return node.inputs[from].output.find(({ id }) => id === time?.id);
   });

@@ -15,6 +15,10 @@ export const SIDES = [LEFT, RIGHT] as const;
 /** The functions that are null wherever an argument is, among those that conditions are mostly made of. */
 const NULL_INTOLERANT = /^([-+*/%=<>]|<=|>=|not)$/;
 
+export function opposite(side: Side): Side {
+  return side === LEFT ? RIGHT : LEFT;
+}
+
 /** Whether the result has the rows of this side that match nothing. */
 export function keepsUnmatched(how: JoinType, side: Side): boolean {
   return how === "fullOuter" || (side === LEFT ? how === "leftOuter" || how === "leftAnti" : how === "rightOuter");

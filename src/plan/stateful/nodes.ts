@@ -2,7 +2,7 @@ import type { DataType } from "../../data/types";
 import type { FixedWindows } from "../../functions/aggregates/window-assignment";
 import type { Expression } from "../expression";
 import type { Node, Plan } from "../nodes";
-import type { StatefulProcessor, TimeMode } from "./processor";
+import type { Processor } from "./processor";
 
 /**
  * The nodes that remember rows. The optimizer takes each to read all of its inputs and moves nothing across one,
@@ -57,8 +57,7 @@ export interface DeduplicateNode extends Node<"deduplicate", readonly [Plan]> {
 
 export interface TransformWithStateNode extends Node<"transformWithState", readonly [Plan]> {
   readonly keys: readonly { readonly name: string; readonly expression: Expression }[];
-  readonly processor: StatefulProcessor;
-  readonly timeMode: TimeMode;
+  readonly processor: Processor;
 }
 
 export interface SortNode extends Node<"sort", readonly [Plan]> {

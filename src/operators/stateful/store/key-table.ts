@@ -35,6 +35,11 @@ export class KeyTable {
     return this.bytes.subarray(this.offsets[id], this.offsets[id + 1]);
   }
 
+  /** The keys numbered `first` and up. */
+  keysFrom(first: number): Buffer[] {
+    return Array.from({ length: this.size - first }, (_, index) => this.key(first + index));
+  }
+
   /** The number of each row's key. */
   internAll({ length, view, offsets }: EncodedRows): Int32Array {
     const ids = new Int32Array(length);

@@ -1,23 +1,15 @@
 import type { Entry, KeyRange, StateStore } from "../../../checkpoint/state-store";
 import { ByteWriter } from "../../../data/byte-writer";
 import { ByteReader, drain, writeDouble } from "../../../data/encoding/primitives";
+import type { StateOperatorProgress } from "../../execution";
 import { TUNING } from "../tuning";
+import { Activity } from "./activity";
 import { EntryCache } from "./entry-cache";
 import { SECTION } from "./sections";
 
 const TOTALS_KEY = Buffer.of(SECTION.totals);
 
 export const NO_BYTES = Buffer.alloc(0);
-
-/** What an operator did in one batch. */
-export class Activity {
-  updated = 0;
-  removed = 0;
-  late = 0;
-  updateMs = 0;
-  removalMs = 0;
-  commitMs = 0;
-}
 
 /** One operator's store, behind a bounded cache, with the totals that progress reports. Reads see earlier changes. */
 export class OperatorState {
@@ -36,6 +28,10 @@ export class OperatorState {
     if (totals === undefined) return;
     const input = new ByteReader((this.storedTotals = totals));
     [this.rows, this.bytes] = [input.double(), input.double()];
+  }
+
+  begin(): void {
+    this.activity = new Activity();
   }
 
   async getMany(keys: readonly Buffer[]): Promise<(Buffer | undefined)[]> {
@@ -71,6 +67,11 @@ export class OperatorState {
     this.changes.push([key, value ?? null]);
   }
 
+  /** Writes or deletes an entry that does not outlast the batch, and so is not counted. */
+  changeScratch(key: Buffer, value: Buffer | undefined): void {
+    this.changes.push([key, value ?? null]);
+  }
+
   /** Notes that rows were evicted. */
   evicted(rows: number): void {
     this.rows -= rows;
@@ -94,5 +95,23 @@ export class OperatorState {
     const totals = drain(out);
     if (!totals.equals(this.storedTotals)) this.changes.push([TOTALS_KEY, (this.storedTotals = totals)]);
     await this.flush();
+  }
+
+  progress(operatorName: string): StateOperatorProgress {
+    const { updated, removed, late, millis } = this.activity;
+    return {
+      operatorName,
+      numRowsTotal: this.rows,
+      numRowsUpdated: updated,
+      numRowsRemoved: removed,
+      numRowsDroppedByWatermark: late,
+      allUpdatesTimeMs: Math.round(millis.updates),
+      allRemovalsTimeMs: Math.round(millis.removals),
+      commitTimeMs: Math.round(millis.commit),
+      memoryUsedBytes: this.bytes,
+      numShufflePartitions: 1,
+      numStateStoreInstances: 1,
+      customMetrics: { cacheBytes: this.cache.bytes },
+    };
   }
 }

@@ -1,0 +1,61 @@
+import { type Chunk, takeRows } from "../../../data/chunk";
+import { sqlType } from "../../../data/types";
+import type { Vector } from "../../../data/vector";
+import { overDistinct } from "../../../functions/aggregates/collections";
+import { bindAggregate } from "../../../plan/stateful/aggregate";
+import { printGroupKeys, printTyped } from "../../../plan/stateful/describe";
+import type { AggregateNode } from "../../../plan/stateful/nodes";
+import type { Settings } from "../../../support/environment";
+import { ChunkFaults } from "../../chunk-faults";
+import type { Rejects } from "../../context";
+import { rowJson } from "../../row-json";
+import type { GroupsLayout, KeysLayout } from "../layout";
+import { ddlOf, type Stateful } from "../stateful";
+import type { Accumulators, BoundAggregate } from "./accumulators";
+
+// What aggregates by key, by window and by session have in common.
+
+export function boundAggregates({ aggregates }: AggregateNode, settings: Settings): BoundAggregate[] {
+  return aggregates.map(({ name, args, distinct }) => {
+    const binding = bindAggregate(name, args, settings);
+    const types = args.map(({ type }) => type);
+    return { ...(distinct ? overDistinct(binding, types) : binding), arity: args.length };
+  });
+}
+
+/** Aliases are left out, since they can change with no harm. */
+export function aggregateFacts(node: AggregateNode): Stateful["facts"] {
+  const keys = printGroupKeys(node).map((key, index) =>
+    index === node.window?.key ? key : `${key} ${sqlType(node.keys[index].type)}`,
+  );
+  const aggregates = node.aggregates.map(({ name, args }) => `${name}(${args.map(printTyped).join(", ") || "*"})`);
+  return { keys: keys.join(", "), aggregates: aggregates.join(", ") };
+}
+
+export function groupsLayout(
+  node: AggregateNode,
+  kind: GroupsLayout["kind"],
+  time: Omit<KeysLayout, "keys">,
+): GroupsLayout {
+  return {
+    kind,
+    ...time,
+    keys: ddlOf(node.output.slice(0, node.keys.length)),
+    values: ddlOf(node.output.slice(node.keys.length)),
+    aggregates: node.aggregates.map(({ name, args }) => ({ name, types: args.map(({ type }) => sqlType(type)) })),
+  };
+}
+
+/** The output rows of some groups. One whose result fails is dealt with as any failed row is. */
+export function resultChunk(
+  { output }: AggregateNode,
+  keys: readonly Vector[],
+  accumulators: Accumulators,
+  groups: Int32Array,
+  rejects: Rejects,
+): Chunk {
+  const faults = new ChunkFaults();
+  const chunk = { length: groups.length, columns: [...keys, ...accumulators.results(groups, faults)] };
+  const kept = faults.settle(chunk, rejects, rowJson(chunk, output.slice(0, keys.length)));
+  return kept === undefined ? chunk : takeRows(chunk, kept);
+}

@@ -28,7 +28,9 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
   exception: FreshetError | undefined;
   isActive = false;
 
-  private readonly run: QueryRun;
+  // These hold the options, so they are hidden from `console.log(query)`.
+  readonly #definition: QueryDefinition;
+  readonly #run: QueryRun;
   private readonly reports: StreamingQueryProgress[] = [];
   private readonly progress = new Subject<StreamingQueryProgress>();
   /** Those who wait on `outcome` hear of a failure, and those who wait on `closure` do not. */
@@ -39,36 +41,41 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
 
   /** @param memory Makes a frame of what the sink holds, if that is the memory sink. */
   constructor(
-    readonly definition: QueryDefinition,
+    definition: QueryDefinition,
     private readonly host: QueryHost,
     private readonly memory?: () => DataFrame<Row>,
   ) {
+    this.#definition = definition;
     this.progress$ = this.progress.asObservable();
-    this.run = host.createRun(definition, {
+    this.#run = host.createRun(definition, {
       progress: (progress) => this.report(progress),
       idle: (time) => host.announce((listener) => listener.onQueryIdle?.(this.eventAt(time))),
       aroundBatch: awaitsCallbacks(definition) ? (batch) => this.callbacks.around(batch) : (batch) => batch(),
     });
   }
 
+  get definition(): QueryDefinition {
+    return this.#definition;
+  }
+
   get id(): string {
-    return this.run.id;
+    return this.#run.id;
   }
 
   get runId(): string {
-    return this.run.runId;
+    return this.#run.runId;
   }
 
   get name(): string | undefined {
-    return this.definition.name;
+    return this.#definition.name;
   }
 
   get status(): StreamingQueryStatus {
-    return this.run.status;
+    return this.#run.status;
   }
 
   get isWaiting(): boolean {
-    return this.run.isWaiting;
+    return this.#run.isWaiting;
   }
 
   get lastProgress(): StreamingQueryProgress | undefined {
@@ -81,9 +88,9 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
 
   /** Resolves once the query is running. */
   async start(): Promise<void> {
-    const release = holdProcess(() => this.run.stop());
+    const release = holdProcess(() => this.#run.stop());
     try {
-      await this.run.start();
+      await this.#run.start();
     } catch (error) {
       release();
       this.closure.open();
@@ -91,7 +98,7 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
     }
     this.isActive = true;
     this.host.announce((listener) => listener.onQueryStarted?.(this.eventAt(this.host.settings.clock.now())));
-    void this.run
+    void this.#run
       .run()
       .catch((error: FreshetError) => (this.exception = error))
       .then(() => this.finish(release));
@@ -106,12 +113,12 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
   }
 
   async processAllAvailable(): Promise<void> {
-    if (this.isActive) await this.outcome.race(this.run.drained());
+    if (this.isActive) await this.outcome.race(this.#run.drained());
     this.throwIfFailed();
   }
 
   async stop(): Promise<void> {
-    this.run.stop();
+    this.#run.stop();
     // The batch waits for the callback, so the callback must not wait for the batch.
     if (!this.callbacks.isInside) await this.closure.wait();
   }
@@ -120,7 +127,7 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
     if (this.memory !== undefined) return this.memory();
     throw new AnalysisError(
       "NOT_A_MEMORY_SINK",
-      `table() needs a query that writes to memory, and this one writes to "${this.definition.sink.format}". Use .format("memory").`,
+      `table() needs a query that writes to memory, and this one writes to "${this.#definition.sink.format}". Use .format("memory").`,
     );
   }
 

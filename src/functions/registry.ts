@@ -14,6 +14,7 @@ import { INSTANTS } from "./datetime/instants";
 import { TIME_TEXT } from "./datetime/text";
 import type { FunctionDefinition } from "./definition";
 import { AVRO_FUNCTIONS } from "./formats/avro";
+import { CSV_FUNCTIONS } from "./formats/csv";
 import { JSON_FUNCTIONS } from "./formats/json";
 import { XML_FUNCTIONS } from "./formats/xml";
 import { HASHES } from "./hashes/functions";
@@ -50,6 +51,7 @@ export const FAMILIES: Readonly<Record<string, readonly FunctionDefinition[]>> =
   "Random values": RANDOM,
   Windows: WINDOWS,
   JSON: JSON_FUNCTIONS,
+  CSV: CSV_FUNCTIONS,
   Avro: AVRO_FUNCTIONS,
   XML: XML_FUNCTIONS,
 };

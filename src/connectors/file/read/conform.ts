@@ -5,6 +5,7 @@ import { type DataType, elementType, isIntegral, sameType, sqlType, type StructT
 import { type Value, valuesOf, vectorOf } from "../../../data/values";
 import { structVector, type Vector } from "../../../data/vector";
 import { jsonFormat } from "../../../formats/json";
+import { INTEGER_BOUNDS } from "../../../formats/scalar-text";
 import { ChunkFaults } from "../../../operators/chunk-faults";
 import { DataError } from "../../../support/errors";
 import { OptionReader } from "../../../support/options";
@@ -87,7 +88,7 @@ function conversion(from: DataType, to: DataType, name: string, warn: (message: 
     const convert = conversion(elementType(from), elementType(to), name, warn);
     return (vector) => (vector.layout === "list" ? { ...vector, elements: convert(vector.elements) } : vector);
   }
-  const widen = widening(from, to);
+  const widen = widening(from, to) ?? checkedNarrowing(from, to, name);
   if (widen === undefined) {
     throw new DataError(
       "FAILED_READ_FILE.COLUMN_TYPE_MISMATCH",
@@ -112,4 +113,17 @@ function widening(from: DataType, to: DataType): ((value: number | bigint) => Va
   if (isIntegral(from) && digits < (DIGITS[to.kind] ?? 0)) return to.kind === "bigint" ? BigInt : Number;
   const fitsDouble = from.kind === "float" || (isIntegral(from) && from.kind !== "bigint");
   return to.kind === "double" && fitsDouble ? Number : undefined;
+}
+
+/** Avro has no integer smaller than INT, so that is how the small ones were written. */
+function checkedNarrowing(from: DataType, to: DataType, name: string): ((value: number | bigint) => Value) | undefined {
+  if (from.kind !== "int" || (to.kind !== "tinyint" && to.kind !== "smallint")) return undefined;
+  const bound = INTEGER_BOUNDS[to.kind];
+  return (value) => {
+    if (value >= -bound && value < bound) return value;
+    throw new DataError(
+      "FAILED_READ_FILE.COLUMN_TYPE_MISMATCH",
+      `The column ${name} holds ${value}, which is too large for ${sqlType(to)}. Read it as INT.`,
+    );
+  };
 }

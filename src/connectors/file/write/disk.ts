@@ -18,8 +18,8 @@ export interface Disk {
   list(folder: string): Promise<FolderEntry[]>;
   /** Fails if the parent is missing, or the folder is not. */
   makeFolder(path: string): Promise<void>;
-  /** With any parents that are missing. Gives the first folder that it made, if any. */
-  ensureFolder(path: string): Promise<string | undefined>;
+  /** With any parents that are missing. */
+  ensureFolder(path: string): Promise<void>;
   syncFolder(path: string): Promise<void>;
   /** Atomic. It replaces a file, and never a folder that has entries. */
   rename(from: string, to: string): Promise<void>;
@@ -44,7 +44,7 @@ export const localDisk: Disk = {
     return entries.map((entry) => ({ name: entry.name, isFolder: entry.isDirectory() }));
   },
   makeFolder: (path) => mkdir(path),
-  ensureFolder: (path) => mkdir(path, { recursive: true }),
+  ensureFolder: async (path) => void (await mkdir(path, { recursive: true })),
   async syncFolder(path) {
     // Windows has no call for it, and some network file systems refuse it.
     if (process.platform === "win32") return;

@@ -108,9 +108,10 @@ export function foldersOf(files: readonly string[]): string[] {
 /** Makes the output folder and its private folder, durably, and gives the path of the latter. */
 export async function prepareFolder(disk: Disk, root: string): Promise<string> {
   const home = join(root, PRIVATE_FOLDER);
-  const first = (await disk.ensureFolder(home)) ?? home;
-  for (let made = home; made.length >= first.length && made !== dirname(made); made = dirname(made)) {
-    await ignoring(["EACCES"], disk.syncFolder(dirname(made)));
+  await disk.ensureFolder(home);
+  // All the way up, since a run that died may have made any of them and not synced it.
+  for (let folder = home; folder !== dirname(folder); folder = dirname(folder)) {
+    await ignoring(["EACCES", "EPERM", "EROFS"], disk.syncFolder(dirname(folder)));
   }
   return home;
 }

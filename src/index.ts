@@ -21,6 +21,7 @@ export {
 export type { Registry } from "./api/formats/registry";
 export { fromXml, schemaOfXml, toXml, Xml, type XmlOptions } from "./api/formats/xml";
 export { createDataFrame, Freshet, read, readStream, streams } from "./api/freshet";
+export * from "./api/functions";
 export type { GroupedData } from "./api/grouped-data";
 export type { StreamingQueryManager } from "./api/query-manager";
 export type { StatefulProcessorHandle } from "./api/processor/handle";

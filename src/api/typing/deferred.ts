@@ -24,6 +24,10 @@ export type Arithmetic<A, B> = Recipe<"arithmetic", A, B>;
 export type Quotient<A, B> = Recipe<"quotient", A, B>;
 export type Total<T> = Recipe<"total", T>;
 export type Mean<T> = Recipe<"mean", T>;
+/** What `floor` and `ceil` give. */
+export type Whole<T> = Recipe<"whole", T>;
+/** Binary and arrays stay what they are when they are joined or cut. Anything else becomes text. */
+export type Joined<T> = Recipe<"joined", T>;
 /** A struct of these `[name, type]` entries, where the name `*` spreads a struct. */
 export type StructOf<Entries extends Entry> = Recipe<"struct", Entries>;
 
@@ -48,6 +52,8 @@ interface Recipes<A, B, Row> {
   quotient: Combine<Resolve<A, Row>, Resolve<B, Row>, never>;
   total: Summed<Resolve<A, Row>, number | bigint, bigint>;
   mean: Summed<Resolve<A, Row>, number, number>;
+  whole: Summed<Resolve<A, Row>, bigint, bigint>;
+  joined: TextUnless<Resolve<A, Row>, Buffer | unknown[] | null>;
   struct: RowFrom<ResolveEntry<A, Row>>;
 }
 
@@ -58,6 +64,8 @@ type Element<T> = T extends null
     : T extends Map<unknown, infer V>
       ? V | null
       : unknown;
+
+type TextUnless<T, Kept> = unknown extends T ? unknown : T extends Kept ? T : string;
 
 /** A `number` may be an INT, which leaves a BIGINT whole, or a DOUBLE, which does not. A `string` may be many things. */
 type Combine<A, B, Whole> = unknown extends A | B

@@ -1,13 +1,17 @@
 // Freshet's parsers against one call of a library for each message. After `npm run build`:
 //   node --import tsx bench/formats.mts [part of a row's name]
 
+import avsc from "avsc";
 import { parse as parseCsv } from "csv-parse/sync";
+import { XMLParser } from "fast-xml-parser";
 import type { BytesVector } from "../src/data/vector.js";
+import { avroParser } from "./formats/avro.mjs";
 import { JSON_SAMPLES } from "./formats/json-samples.mjs";
 import { built, chunkOf, codecOf, nanosPerCall, nanosPerRecord, printHeader, printRow } from "./formats/measure.mjs";
 
 const { csvFormat } = built<typeof import("../src/formats/csv/index.js")>("formats/csv/index");
 const { jsonFormat } = built<typeof import("../src/formats/json/index.js")>("formats/json/index");
+const { xmlFormat } = built<typeof import("../src/formats/xml/index.js")>("formats/xml/index");
 
 interface Contest {
   readonly name: string;
@@ -17,6 +21,16 @@ interface Contest {
 }
 
 const PERSON = "name STRING, age INT";
+const AVRO_PERSON: avsc.Schema = {
+  type: "record",
+  name: "Person",
+  fields: [
+    { name: "name", type: "string" },
+    { name: "age", type: "int" },
+  ],
+};
+const avroPerson = avsc.Type.forSchema(AVRO_PERSON);
+const xmlParser = new XMLParser();
 const parseJson: Contest["library"] = (bytes, start, end) => JSON.parse(bytes.toString("utf8", start, end));
 
 const TWO_FIELDS: readonly Contest[] = [
@@ -31,6 +45,18 @@ const TWO_FIELDS: readonly Contest[] = [
     record: (n) => `Alice-${n},${n % 90}`,
     freshet: codecOf(csvFormat, PERSON).parse,
     library: (bytes, start, end) => parseCsv(bytes.subarray(start, end)),
+  },
+  {
+    name: "Avro, avsc",
+    record: (n) => avroPerson.toBuffer({ name: `Alice-${n}`, age: n % 90 }),
+    freshet: avroParser(AVRO_PERSON),
+    library: (bytes, start) => avroPerson.decode(bytes, start),
+  },
+  {
+    name: "XML, fast-xml-parser",
+    record: (n) => `<person><name>Alice-${n}</name><age>${n % 90}</age></person>`,
+    freshet: codecOf(xmlFormat, PERSON).parse,
+    library: (bytes, start, end) => xmlParser.parse(bytes.toString("utf8", start, end)),
   },
 ];
 

@@ -16,9 +16,14 @@ export function readRecordNaming(options: OptionReader): RecordNaming {
 /**
  * The schema that Spark writes a type with when it is given none.
  *
- * @param evolvable Puts null first in each union and makes it the default, so that a registry accepts a new column.
+ * @param style.nullable The value itself may be null, for which Spark makes the whole schema a union.
+ * @param style.evolvable Puts null first in each union and makes it the default, so that a registry accepts a new column.
  */
-export function deriveSchema(type: DataType, { name, namespace }: RecordNaming, evolvable = false): AvroSchema {
+export function deriveSchema(
+  type: DataType,
+  { name, namespace }: RecordNaming,
+  { nullable = false, evolvable = false } = {},
+): AvroSchema {
   const optional = (inner: DataType, path: string): JsonValue => {
     if (inner.kind === "void") return "null";
     return evolvable ? ["null", convert(inner, path)] : [convert(inner, path), "null"];
@@ -49,7 +54,9 @@ export function deriveSchema(type: DataType, { name, namespace }: RecordNaming, 
         return SCALARS[inner.kind];
     }
   };
-  return parseAvroSchema(JSON.stringify(convert(type, namespace === "" ? name : `${namespace}.${name}`)));
+  return parseAvroSchema(
+    JSON.stringify((nullable ? optional : convert)(type, namespace === "" ? name : `${namespace}.${name}`)),
+  );
 }
 
 const SCALARS = {

@@ -111,7 +111,7 @@ export function framedAvroWriter(
       return recordEncoder(type, parseAvroSchema(text, references), id);
     }
     if (schema === undefined && client.settings.version !== "latest") throw client.missing('Check "version".');
-    const own = schema ?? deriveSchema(type, naming, true);
+    const own = schema ?? deriveSchema(type, naming, { evolvable: true });
     return recordEncoder(type, own, yield* client.idOf("AVRO", own.text));
   });
   return (values, scope) => encoder(scope.environment)(values, scope);

@@ -46,7 +46,7 @@ describe("held to avsc", () => {
     const property = fc.property(avroRecords, fc.boolean(), ({ schema, rows }, evolvable) => {
       const { type } = decode([], schema);
       const values = rows.map(({ engine }) => engine);
-      const derived = deriveSchema(type, { name: "Row", namespace: "a.b" }, evolvable);
+      const derived = deriveSchema(type, { name: "Row", namespace: "a.b" }, { evolvable });
       const records = valuesOf(recordEncoder(type, derived)(vectorOf(type, values), strict), BINARY) as Buffer[];
       const back = decode(records, JSON.parse(standaloneText(derived)));
       expect([simpleString(back.type), back.values]).toEqual([simpleString(type), values]);

@@ -69,7 +69,7 @@ const toAvro: FunctionDefinition = {
     options.warnOfUnknown(warn);
 
     if (registry === undefined) {
-      const encode = recordEncoder(type, schema ?? deriveSchema(type, naming));
+      const encode = recordEncoder(type, schema ?? deriveSchema(type, naming, { nullable }));
       return { type: BINARY, nullable, kernel: () => (values, scope) => encode(values[0], scope) };
     }
     const client = new RegistryClient(registry);

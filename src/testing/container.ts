@@ -5,6 +5,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import type * as Testcontainers from "testcontainers";
 import { codeOf, FreshetError } from "../support/errors";
+import type { LocalCluster } from "./local/local-cluster";
 import { commonProperties } from "./local/settings";
 import { freePorts, LOOPBACK } from "./ports";
 
@@ -41,10 +42,7 @@ async function loadTestcontainers(): Promise<typeof Testcontainers> {
 }
 
 /** Starts Apache Kafka's own image. Testcontainers removes the container if this process dies. */
-export async function startContainer(
-  version: string,
-  wantedPort: number,
-): Promise<{ brokers: string; stop(): Promise<void> }> {
+export async function startContainer(version: string, wantedPort: number): Promise<Omit<LocalCluster, "nodes">> {
   const { GenericContainer, Wait } = await loadTestcontainers();
   const [port] = await freePorts([wantedPort]);
   const properties = {
@@ -71,5 +69,10 @@ export async function startContainer(
     .withExposedPorts({ container: 9092, host: port })
     .withWaitStrategy(Wait.forLogMessage(/Kafka Server started/))
     .start();
-  return { brokers: `${LOOPBACK}:${port}`, stop: async () => void (await container.stop()) };
+  const ended = async (): Promise<string> => {
+    let last = "";
+    for await (const text of await container.logs({ tail: 1 })) last = String(text);
+    return last;
+  };
+  return { brokers: `${LOOPBACK}:${port}`, ended, stop: async () => void (await container.stop()) };
 }

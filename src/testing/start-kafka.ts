@@ -17,8 +17,14 @@ export interface StartedKafka {
   stop(): Promise<void>;
 }
 
+/** @internal */
+export interface OwnKafka extends StartedKafka {
+  /** Rejects when the broker ends. Until then it keeps this process alive. */
+  watch(): Promise<never>;
+}
+
 /** @internal Starts a broker whatever `KAFKA_BROKERS` says. */
-export async function startOwnKafka(options: StartKafkaOptions): Promise<StartedKafka> {
+export async function startOwnKafka(options: StartKafkaOptions): Promise<OwnKafka> {
   const version = kafkaVersion(options.version);
   const { port = 0 } = options;
   const ways = {
@@ -28,9 +34,12 @@ export async function startOwnKafka(options: StartKafkaOptions): Promise<Started
   const obstacles: string[] = [];
   for (const [way, start] of Object.entries(ways)) {
     try {
-      const { brokers, stop } = await start();
+      const { brokers, stop, ended } = await start();
       let stopped: Promise<void> | undefined;
-      return { brokers, stop: () => (stopped ??= stop()) };
+      const watch = async (): Promise<never> => {
+        throw new FreshetError("PROCESS_FAILED", `The broker has ended. Its last output:\n${await ended()}`);
+      };
+      return { brokers, watch, stop: () => (stopped ??= stop()) };
     } catch (error) {
       if (codeOf(error) === "PORT_UNAVAILABLE") throw error;
       obstacles.push(`${way}: ${messageOf(error)}`);
@@ -53,5 +62,7 @@ export async function startOwnKafka(options: StartKafkaOptions): Promise<Started
  */
 export async function startKafka(options: StartKafkaOptions = {}): Promise<StartedKafka> {
   const brokers = process.env.KAFKA_BROKERS?.trim();
-  return brokers ? { brokers, stop: async () => {} } : startOwnKafka(options);
+  if (brokers) return { brokers, stop: async () => {} };
+  const own = await startOwnKafka(options);
+  return { brokers: own.brokers, stop: own.stop };
 }

@@ -68,8 +68,9 @@ export class LocalBroker {
     await this.process?.signal("SIGCONT");
   }
 
-  /** Resolves when the latest start has ended, for whatever reason. */
-  async ended(): Promise<void> {
+  /** Resolves with the end of its log when the latest start has ended, for whatever reason. */
+  async ended(): Promise<string> {
     await this.process?.exited;
+    return this.output;
   }
 }

@@ -29,6 +29,8 @@ export interface LocalCluster {
   readonly brokers: string;
   /** Their ids count from 1. */
   readonly nodes: readonly LocalBroker[];
+  /** Resolves with the end of a node's log, once any has ended. */
+  ended(): Promise<string>;
   /** Ends every node and deletes its data. */
   stop(): Promise<void>;
 }
@@ -93,7 +95,8 @@ async function launch(release: KafkaRelease, options: ClusterOptions): Promise<L
     await stop();
     throw error;
   }
-  return { brokers: nodes.map((node) => node.address()).join(), nodes, stop };
+  const ended = (): Promise<string> => Promise.race(nodes.map((node) => node.ended()));
+  return { brokers: nodes.map((node) => node.address()).join(), nodes, ended, stop };
 }
 
 /** Starts Apache Kafka on loopback, as JVM children of this process, with its data in a temporary folder. */

@@ -1,0 +1,81 @@
+import type { Command } from "commander";
+import { readClusterConfig } from "../connectors/kafka/connection/cluster-options";
+import { Cluster } from "../kafka/cluster";
+import { parseAddresses } from "../kafka/config";
+import type { Surroundings } from "../kafka/retry";
+import { systemClock } from "../support/clock";
+import { mergeOptions, OptionReader, type Options } from "../support/options";
+import { redactUrls } from "../support/secrets";
+import { addAliases, misuse, settingsFlag } from "./flags";
+import { parseProperties, readTextFile } from "./properties";
+import { clearProgress, showProgress, warn } from "./terminal";
+
+export const PATIENCE_MS = 10_000;
+
+const SERVERS = "kafka.bootstrap.servers";
+
+/** One file often serves every command, so none complains of what only `produce` or `consume` reads. */
+const OF_SOME_COMMANDS = ["group.id", "auto.offset.reset", "isolation.level", "compression.type", "acks"];
+
+export interface ConnectionFlags {
+  readonly bootstrapServer?: string;
+  readonly commandConfig?: string;
+  readonly commandProperty?: Options;
+}
+
+export interface ConnectionOverrides extends Partial<Pick<Surroundings, "signal" | "patienceMs">> {
+  /** Used unless a flag names brokers. */
+  readonly brokers?: string;
+}
+
+/** Adds a command that talks to Kafka. */
+export function kafkaCommand(parent: Command, name: string, description: string): Command {
+  const command = parent
+    .command(name)
+    .description(description)
+    .optionsGroup("Connection:")
+    .option("--bootstrap-server <host:port>", "brokers, separated by commas (default: KAFKA_BROKERS)")
+    .option("--command-config <file>", "a client's properties file: security.protocol, ssl.*, sasl.*")
+    .addOption(settingsFlag("--command-property", "one such property"));
+  addAliases(command, "bootstrap-server", "broker-list");
+  addAliases(command, "command-config", "consumer.config", "producer.config");
+  addAliases(command, "command-property", "consumer-property", "producer-property");
+  return command.optionsGroup("Options:");
+}
+
+function clientOptions(flags: ConnectionFlags, fallbackBrokers: string | undefined): OptionReader {
+  const file = flags.commandConfig === undefined ? "" : readTextFile(flags.commandConfig, "--command-config");
+  const properties = Object.entries({ ...parseProperties(file), ...flags.commandProperty });
+  const given = Object.fromEntries(properties.map(([name, value]) => [name.replace(/^(kafka\.)?/, "kafka."), value]));
+  const brokers = flags.bootstrapServer ?? given[SERVERS] ?? fallbackBrokers;
+  if (!brokers)
+    throw misuse('No broker is named. Add --bootstrap-server, or set KAFKA_BROKERS. "freshet kafka" runs one.');
+  if (parseAddresses(brokers) === undefined) {
+    throw misuse(`The brokers cannot be "${redactUrls(brokers)}". Give host:port pairs, as in "one:9092,two:9092".`);
+  }
+  return new OptionReader("the command", mergeOptions(given, { [SERVERS]: brokers }));
+}
+
+/** Runs `work` on the cluster that the flags name. It is also given the client's properties, each after `kafka.`. */
+export async function withCluster<T>(
+  flags: ConnectionFlags,
+  work: (cluster: Cluster, properties: OptionReader) => Promise<T>,
+  overrides: ConnectionOverrides = {},
+): Promise<T> {
+  const { brokers, signal = new AbortController().signal, patienceMs = () => PATIENCE_MS } = overrides;
+  const properties = clientOptions(flags, brokers ?? process.env.KAFKA_BROKERS);
+  const config = readClusterConfig(properties, undefined, warn);
+  properties.accept(...OF_SOME_COMMANDS.map((name) => `kafka.${name}`));
+  properties.warnOfUnknown(warn);
+  const waiting = (reason: string): (() => void) => {
+    showProgress(`Waiting: ${reason}`);
+    return clearProgress;
+  };
+  const cluster = new Cluster(config, { clock: systemClock, signal, patienceMs, waiting });
+  try {
+    return await work(cluster, properties);
+  } finally {
+    cluster.close();
+    clearProgress();
+  }
+}

@@ -1,4 +1,7 @@
-const shared = {
+/** The folders of integration/ that set up servers of their own, and have a script each. */
+export const LONG_SUITES = ["cdc", "faults", "spark"];
+
+export const shared = {
   testEnvironment: "node",
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2023", parser: { syntax: "typescript" } } }] },
   moduleNameMapper: {
@@ -16,6 +19,7 @@ export default {
       displayName: "integration",
       roots: ["<rootDir>/integration"],
       testMatch: ["**/*.test.ts"],
+      testPathIgnorePatterns: LONG_SUITES.map((suite) => `<rootDir>/integration/${suite}/`),
       globalSetup: "<rootDir>/integration/support/global-setup.ts",
       globalTeardown: "<rootDir>/integration/support/global-teardown.ts",
     },

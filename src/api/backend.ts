@@ -1,30 +1,35 @@
 import { openStore } from "../checkpoint/open-store";
+import type { MemoryTable } from "../connectors/memory";
 import { sinkProvider, sourceProvider } from "../connectors/registry";
-import type { Chunk } from "../data/chunk";
-import type { QueryDefinition, QueryRuntime } from "../engine/query-definition";
-import type { QueryRun, RunObserver } from "../engine/query-run";
+import type { Backend } from "../engine/backend";
+import type { QueryRuntime } from "../engine/query-definition";
 import { runBatch, saveBatch } from "../engine/run-batch";
-import type { SaveMode, SinkSpec } from "../engine/sink";
 import { StreamRun } from "../engine/stream-run";
-import type { Plan } from "../plan/nodes";
+import { localPlan } from "../plan/build";
+import type * as Spark from "../spark/spark-backend";
 import type { Settings } from "../support/environment";
-
-/** What runs a session's plans. */
-export interface Backend {
-  /** The rows of a batch plan. The consumer may stop early. */
-  run(plan: Plan): AsyncIterable<Chunk>;
-  /** Writes the rows of a batch plan. */
-  save(plan: Plan, sink: SinkSpec, mode: SaveMode | undefined): Promise<void>;
-  /** Makes a run of a streaming query, not yet started. */
-  stream(definition: QueryDefinition, observer: RunObserver): QueryRun;
-}
+import { localCheckpoint } from "./writer-choices";
 
 /** Runs plans in this process. */
 export function localBackend(settings: Settings): Backend {
   const runtime: QueryRuntime = { settings, sourceProvider, sinkProvider, openStore };
   return {
+    schema: (request) => sourceProvider(request.format).schema(request, settings),
     run: (plan) => runBatch(plan, runtime),
     save: (plan, sink, mode) => saveBatch(plan, sink, mode, runtime),
-    stream: (definition, observer) => new StreamRun(definition, runtime, observer),
+    stream: (definition, observer) =>
+      new StreamRun(
+        { ...definition, checkpointLocation: localCheckpoint(definition.checkpointLocation) },
+        runtime,
+        observer,
+      ),
+    memoryTable: ({ schema, handle }) => localPlan(schema, [...(handle as MemoryTable).chunks]),
   };
+}
+
+/** Runs plans on the Spark cluster at this connection string. */
+export function sparkBackend(remote: string, settings: Settings): Backend {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- A local job loads neither gRPC nor Arrow.
+  const { SparkBackend } = require("../spark/spark-backend") as typeof Spark;
+  return new SparkBackend(remote, settings);
 }

@@ -39,8 +39,9 @@ export class Freshet {
    * Stops all its queries, each after the batch under way.
    * @example await freshet.stop();
    */
-  stop(): Promise<void> {
-    return this.streams.stopAll();
+  async stop(): Promise<void> {
+    await this.streams.stopAll();
+    this.session.backend.close?.();
   }
 
   /**

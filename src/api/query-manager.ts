@@ -1,8 +1,8 @@
+import type { Backend } from "../engine/backend";
 import type { QueryDefinition } from "../engine/query-definition";
 import type { Settings } from "../support/environment";
 import { AnalysisError, messageOf } from "../support/errors";
 import { Latch } from "../support/latch";
-import type { Backend } from "./backend";
 import type { DataFrame } from "./data-frame";
 import { checkTimeout, QueryHandle, type QueryHost } from "./query-handle";
 import type { StreamingQuery, StreamingQueryListener } from "./streaming-query";
@@ -24,7 +24,10 @@ export class StreamingQueryManager {
   private failed: QueryHandle<unknown> | undefined;
 
   /** @internal */
-  constructor(settings: Settings, backend: Backend) {
+  constructor(
+    settings: Settings,
+    private readonly backend: Backend,
+  ) {
     this.host = {
       settings,
       createRun: (definition, observer) => backend.stream(definition, observer),
@@ -44,6 +47,16 @@ export class StreamingQueryManager {
    */
   get(id: string): StreamingQuery | undefined {
     return this.active.find((query) => query.id === id) ?? this.active.find((query) => query.name === id);
+  }
+
+  /**
+   * The same, but with `remote` it also finds a query that an earlier process started on Spark, and takes it over.
+   * @example const query = (await streams.find("orders")) ?? (await writer.queryName("orders").start());
+   */
+  async find(idOrName: string): Promise<StreamingQuery | undefined> {
+    const known = this.get(idOrName);
+    const definition = known === undefined ? await this.backend.find?.(idOrName) : undefined;
+    return definition === undefined ? known : this.start(definition);
   }
 
   /**

@@ -1,4 +1,3 @@
-import { sourceProvider } from "../connectors/registry";
 import type { StructType } from "../data/types";
 import { sourcePlan } from "../plan/build";
 import { AnalysisError } from "../support/errors";
@@ -89,10 +88,7 @@ export class DataFrameReader<Row = OpenRow> {
     }
     const options = path === undefined ? this.props.options : mergeOptions(this.props.options, { path });
     const request = { format: format.toLowerCase(), options, streaming, schema };
-    return new DataFrame(
-      session,
-      sourcePlan({ ...request, schema: sourceProvider(format).schema(request, session.settings) }),
-    );
+    return new DataFrame(session, sourcePlan({ ...request, schema: session.backend.schema(request) }));
   }
 
   /** @example read.json("events.jsonl") */

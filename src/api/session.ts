@@ -1,10 +1,11 @@
 import { timeZone } from "../data/time/zone";
+import type { Backend } from "../engine/backend";
 import { type Clock, systemClock } from "../support/clock";
 import type { Settings } from "../support/environment";
 import { AnalysisError } from "../support/errors";
 import { type Logger, oneLinePerEvent, stderrLogger } from "../support/logger";
 import { didYouMean } from "../support/suggest";
-import { type Backend, localBackend } from "./backend";
+import { localBackend, sparkBackend } from "./backend";
 import { StreamingQueryManager } from "./query-manager";
 
 export interface FreshetOptions {
@@ -12,13 +13,15 @@ export interface FreshetOptions {
   readonly timeZone?: string;
   /** How many threads a query may use. If unset, Freshet chooses. */
   readonly threads?: number;
+  /** A Spark Connect connection string, such as `"sc://host:15002"`. Plans then run on that cluster. */
+  readonly remote?: string;
   /** If unset, warnings and errors go to standard error. */
   readonly logger?: Logger;
   /** For tests: a `ManualClock`. */
   readonly clock?: Clock;
 }
 
-const OPTION_NAMES = ["timeZone", "threads", "logger", "clock"] satisfies (keyof FreshetOptions)[];
+const OPTION_NAMES = ["timeZone", "threads", "remote", "logger", "clock"] satisfies (keyof FreshetOptions)[];
 
 /** Bounds the memory of a job that runs for months. Past it, a warning may repeat. */
 const MOST_WARNINGS_KEPT = 1000;
@@ -31,7 +34,8 @@ export class Session {
 
   constructor(options: FreshetOptions) {
     this.settings = settingsOf(options);
-    this.backend = localBackend(this.settings);
+    this.backend =
+      options.remote === undefined ? localBackend(this.settings) : sparkBackend(options.remote, this.settings);
     this.streams = new StreamingQueryManager(this.settings, this.backend);
   }
 }

@@ -143,7 +143,7 @@ export class DataStreamWriter<Row> {
     const deadLetter = this.props.deadLetter && deadLetterSpec(this.props.deadLetter, plan, sink);
     return session.streams.start(
       { plan, sink, outputMode, trigger, deadLetter, ...engine },
-      table && (() => this.frameOf([...table.chunks])),
+      table && (() => this.frame.next(session.backend.memoryTable(sink))),
     );
   }
 

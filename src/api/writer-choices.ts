@@ -59,9 +59,6 @@ export function splitOptions(
   const options = new OptionReader(`a stream to "${format}"`, all);
   const hasCheckpoint = needsCheckpoint || options.string("checkpointLocation") !== undefined;
   const location = hasCheckpoint ? options.required("checkpointLocation", "checkpoints/my-query") : undefined;
-  if (location !== undefined && /^(?!file:)\w{2,}:\/\//i.test(location)) {
-    throw options.invalid("checkpointLocation", "Give a folder on a local or mounted disk.");
-  }
   const [committed, notCommitted] = [options.integer("assumeCommitted"), options.integer("assumeNotCommitted")];
   if (committed !== undefined && notCommitted !== undefined) {
     throw options.invalid("assumeCommitted", `Give either it or "assumeNotCommitted".`);
@@ -74,9 +71,17 @@ export function splitOptions(
   own.accept(...ENGINE_OPTIONS);
   own.warnOfUnknown(warn);
   return {
-    checkpointLocation: location?.replace(/^file:(\/\/)?/i, ""),
+    checkpointLocation: location,
     name: options.string("queryName") || undefined,
     ruling: batchId === undefined ? undefined : { batchId, wasCommitted: committed !== undefined },
     sinkOptions: mergeOptions(all, Object.fromEntries(taken.map((name) => [name, undefined]))),
   };
+}
+
+/** The folder that a `checkpointLocation` names, for a query that runs here. */
+export function localCheckpoint(location: string | undefined): string | undefined {
+  if (location === undefined || !/^(?!file:)\w{2,}:\/\//i.test(location))
+    return location?.replace(/^file:(\/\/)?/i, "");
+  const options = new OptionReader("a local query", { checkpointLocation: location });
+  throw options.invalid("checkpointLocation", "Give a folder on a local or mounted disk.");
 }

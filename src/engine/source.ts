@@ -6,10 +6,13 @@ import type { SourceSpec } from "../plan/nodes";
 import type { Environment, Settings } from "../support/environment";
 import type { JsonValue } from "../support/json";
 
+/** What a reader was told, with the schema that it was given, if any. */
+export type SchemaRequest = Omit<SourceSpec, "schema"> & { readonly schema?: StructType };
+
 /** A format that can be read. */
 export interface SourceProvider {
   /** Checks the options and gives the columns, when the frame is built. It may read local files, but no network. */
-  schema(request: Omit<SourceSpec, "schema"> & { readonly schema?: StructType }, settings: Settings): StructType;
+  schema(request: SchemaRequest, settings: Settings): StructType;
   /** All the rows, for a batch frame. The consumer may stop early. */
   read?(spec: SourceSpec, request: ReadRequest): AsyncIterable<Chunk>;
   /** Connects for a stream. It rejects if the source cannot work, so that `start()` does. */

@@ -13,6 +13,8 @@ export interface FunctionDefinition {
   /** For the reference page: `lpad(text, length[, pad])`. */
   readonly signature: string;
   readonly summary: string;
+  /** Set on a function of Freshet's own: how a refusal to send it to Spark names it, and what to do instead. */
+  readonly notInSpark?: { readonly step: string; readonly wayRound: string };
   /** For a function that takes a lambda: the types of its parameters, given the arguments before it. */
   readonly lambdaParameters?: (earlier: readonly Argument[]) => readonly DataType[];
   /**

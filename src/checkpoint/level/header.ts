@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, openSync, writeSync } from "node:fs";
+import { closeSync, existsSync, fsyncSync, openSync, writeSync } from "node:fs";
 import { mkdir, open, readdir, readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { CheckpointError, codeOf } from "../../support/errors";
@@ -11,6 +11,10 @@ export const DATABASE_FOLDER = "db";
 const HEADER_FILE = "freshet-checkpoint.json";
 /** What file systems and tools leave in a folder that is otherwise empty. */
 const LITTER = /^(\..*|lost\+found|Thumbs\.db|desktop\.ini)$/;
+
+export function holdsCheckpoint(folder: string): boolean {
+  return existsSync(join(folder, HEADER_FILE));
+}
 
 /**
  * Reads the header, which says how many synced writes the database holds at least. LevelDB drops the end of a log

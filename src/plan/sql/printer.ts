@@ -50,8 +50,10 @@ export function printExpression(expression: Expression, dialect: Dialect = READA
       return `${print(expression.input)}.${quoteName(expression.name)}`;
     case "cast":
       return `${expression.lenient ? "TRY_CAST" : "CAST"}(${print(expression.input)} AS ${sqlType(expression.type)})`;
-    case "lambda":
-      return `(${expression.parameters.map((each) => dialect.column(each)).join(", ")}) -> ${print(expression.body)}`;
+    case "lambda": {
+      const names = expression.parameters.map((each) => dialect.column(each));
+      return `${names.length === 1 ? names[0] : `(${names.join(", ")})`} -> ${print(expression.body)}`;
+    }
     case "udf":
       return `udf(${expression.args.map(print).join(", ")})`;
     case "call": {

@@ -1,0 +1,79 @@
+import { execFileSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { cachedFolder } from "../../src/testing/jvm/cache";
+import { QUICK_START } from "../../src/testing/jvm/java";
+import { mavenJars } from "../../src/testing/jvm/maven";
+import { SupervisedProcess } from "../../src/testing/jvm/supervised-process";
+import { freePorts } from "../../src/testing/local/free-ports";
+
+const VERSION = "4.3.0";
+const IN_PYSPARK_ALREADY = /^(hadoop|scala|slf4j|snappy|lz4|jsr305|xz)/;
+
+/** Spark as PySpark ships it, and the jars for Kafka and Avro, which it lacks. */
+export async function installSpark() {
+  const folder = await cachedFolder(`pyspark-${VERSION}`, async (draft) => {
+    const pip = ["python3", "-m", "pip", "install", "--quiet", "--target", draft, `pyspark==${VERSION}`];
+    await new SupervisedProcess("pip, while fetching Spark,", pip).succeeded();
+  });
+  const jars = await mavenJars(
+    "Spark's connectors",
+    ["sql-kafka-0-10", "avro"].map((name) => `org.apache.spark:spark-${name}_2.13:${VERSION}`),
+  );
+  return { home: join(folder, "pyspark"), jars: jars.filter((jar) => !IN_PYSPARK_ALREADY.test(basename(jar))) };
+}
+
+/** A Spark Connect server with two executor processes, all on loopback. */
+export async function startSpark() {
+  const { home, jars } = await installSpark();
+  const [port] = await freePorts(1);
+  const [scratch, mark, token] = [
+    mkdtempSync(join(tmpdir(), "freshet-spark-")),
+    `-Dfreshet.cluster=${randomUUID()}`,
+    randomUUID(),
+  ];
+  const quickStart = QUICK_START.filter((flag) => !/^-Xm/.test(flag)).join(" ");
+  const settings = {
+    "spark.connect.grpc.binding.address": "127.0.0.1",
+    "spark.connect.grpc.binding.port": port,
+    "spark.connect.authenticate.token": token,
+    "spark.driver.host": "127.0.0.1",
+    "spark.driver.extraJavaOptions": quickStart,
+    "spark.executor.extraJavaOptions": `${quickStart} ${mark}`,
+    "spark.driver.extraClassPath": jars.join(":"),
+    "spark.executor.extraClassPath": jars.join(":"),
+    "spark.local.dir": scratch,
+    "spark.ui.enabled": false,
+    "spark.sql.shuffle.partitions": 2,
+  };
+  const command = [
+    join(home, "bin", "spark-submit"),
+    ...["--master", "local-cluster[2,1,1024]", "--class", "org.apache.spark.sql.connect.service.SparkConnectServer"],
+    ...Object.entries(settings).flatMap(([name, value]) => ["--conf", `${name}=${value}`]),
+    "spark-internal",
+  ];
+  const env = { SPARK_HOME: home, SPARK_LOCAL_IP: "127.0.0.1", SPARK_SCALA_VERSION: "2.13" };
+  const driver = new SupervisedProcess("Spark", command, { cwd: scratch, scratch, env });
+  await driver.waitFor(/Spark Connect server started/, 300_000);
+  return {
+    port,
+    token,
+    remote: `sc://127.0.0.1:${port}/;token=${token}`,
+    /** The last lines that the driver printed. */
+    output: () => driver.output,
+    /** The ids of this cluster's executors, and of no other's. */
+    executors: () =>
+      execFileSync("ps", ["-eww", "-o", "pid,args"], { encoding: "utf8" })
+        .split("\n")
+        .filter((line) => line.includes(mark) && line.includes("CoarseGrainedExecutorBackend"))
+        .map((line) => parseInt(line)),
+    stop: async () => {
+      await driver.end("SIGTERM");
+      rmSync(scratch, { recursive: true, force: true });
+    },
+  };
+}
+
+export type SparkCluster = Awaited<ReturnType<typeof startSpark>>;

@@ -26,7 +26,7 @@ rowsOf(
   joined: string | null;
   rounded: string | null;
   floor: bigint | null;
-  sum: bigint | number | null;
+  sum: bigint | null;
   known: string;
   hour: Date | null;
   now: Date;

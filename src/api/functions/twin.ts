@@ -97,7 +97,7 @@ export type Twin<Takes extends readonly Parameter[], Gives extends keyof Results
   const Args extends Readonly<Parameters<Takes>>,
 >(
   ...args: Args
-) => Column<Results<Types<Takes, Args>>[Gives], string, Paths<Takes, Args> & string>;
+) => Column<Results<Extract<Types<Takes, Args>, readonly unknown[]>>[Gives], string, Paths<Takes, Args> & string>;
 
 /** @param arrange Puts the arguments in SQL's order, where PySpark's is another. */
 export function twin<const Takes extends readonly Parameter[], Gives extends keyof Results<[]>>(

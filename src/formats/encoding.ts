@@ -39,11 +39,15 @@ export function byteOrderMark(
   start = 0,
   end = bytes.length,
 ): { encoding: string; length: number } | undefined {
-  if (bytes[start] < 0xef && bytes[start] !== 0) return undefined;
+  if (!mayBeMark(bytes[start])) return undefined;
   const found = BYTE_ORDER_MARKS.find(
     ([, mark]) => mark.length <= end - start && mark.every((byte, index) => bytes[start + index] === byte),
   );
   return found && { encoding: found[0], length: found[1].length };
+}
+
+function mayBeMark(firstByte: number): boolean {
+  return firstByte >= 0xef || firstByte === 0;
 }
 
 /** Decodes bytes that come in pieces, which may end within a character. */
@@ -82,7 +86,8 @@ export function decodeRecords(records: BytesVector, encoding: string, maybeText:
 
 function hasMarks({ length, bytes, starts, ends }: BytesVector): boolean {
   for (let row = 0; row < length; row++) {
-    if (ends[row] > starts[row] && byteOrderMark(bytes, starts[row], ends[row]) !== undefined) return true;
+    const start = starts[row];
+    if (ends[row] > start && mayBeMark(bytes[start]) && byteOrderMark(bytes, start, ends[row])) return true;
   }
   return false;
 }

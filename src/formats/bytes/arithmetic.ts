@@ -26,15 +26,16 @@ export function setScaledLong(words: Int32Array, row: number, count: number, uni
   return high >= -(2 ** 31) && high < 2 ** 31;
 }
 
-/** A long modulo `unit`, which is at most a billion. Never negative. */
+/** A long modulo `unit`, which is from a million to a billion. Never negative. */
 export function longRemainder(words: Int32Array, row: number, unit: number): number {
   const low = words[2 * row];
   const estimate = Math.floor((words[2 * row + 1] * WORD + (low >>> 0)) / unit);
   const rest = (low - Math.imul(estimate, unit)) | 0;
-  return ((rest % unit) + unit) % unit;
+  // The estimate is off by one at most.
+  return rest < 0 ? rest + unit : rest >= unit ? rest - unit : rest;
 }
 
-/** A long divided by `unit`, which is at least a million, and rounded down. */
+/** A long divided by `unit` and rounded down. */
 export function longQuotient(words: Int32Array, row: number, unit: number, remainder: number): number {
   return Math.floor((words[2 * row + 1] * WORD + (words[2 * row] >>> 0) - remainder) / unit + 0.5);
 }

@@ -2,10 +2,12 @@ import { type DataType, elementType } from "../../data/types";
 import { type Value, valueReader } from "../../data/values";
 import type { Vector } from "../../data/vector";
 import { type TextOptions, textWriter } from "../scalar-text";
-import { viewOf, type WordWriter } from "./word-writer";
-import { writeDouble, writeInt, writeLong } from "./write-numbers";
-import { writeDate, writeUtcTimestamp } from "./write-times";
+import { constantText, putConstant, viewOf, type WordWriter } from "./word-writer";
+import { putDouble, putInt, putLong, SCALAR_ROOM } from "./write-numbers";
+import { putDate, putUtcTimestamp } from "./write-times";
 
+const TRUE = constantText("true");
+const FALSE = constantText("false");
 const NO_BUFFER: Buffer = Buffer.alloc(0);
 const NO_VIEW = viewOf(NO_BUFFER);
 const NO_BYTES: Uint8Array = new Uint8Array(0);
@@ -72,27 +74,30 @@ export class ColumnSource {
 
   /** Writes what `textAt` gives, with no string made. False, with nothing written, if it has no way to. */
   writeAscii(out: WordWriter, row: number): boolean {
+    out.reserve(SCALAR_ROOM);
+    const after = this.put(out.words, out.length, row);
+    if (after >= 0) out.length = after;
+    return after >= 0;
+  }
+
+  private put(out: DataView, at: number, row: number): number {
     switch (this.kind) {
+      case "timestamp":
+        return this.isIso ? putUtcTimestamp(out, at, this.ints, row) : -1;
       case "int":
       case "smallint":
       case "tinyint":
-        writeInt(out, this.ints[row]);
-        return true;
+        return putInt(out, at, this.ints[row]);
       case "bigint":
-        writeLong(out, this.ints, row);
-        return true;
+        return putLong(out, at, this.ints, row);
       case "double":
-        writeDouble(out, this.doubles, row);
-        return true;
-      case "timestamp":
-        return this.isIso && writeUtcTimestamp(out, this.ints, row);
+        return putDouble(out, at, this.doubles, row);
       case "date":
-        return this.isIso && writeDate(out, this.ints[row]);
+        return this.isIso ? putDate(out, at, this.ints[row]) : -1;
       case "boolean":
-        out.text(this.booleans[row] === 1 ? "true" : "false");
-        return true;
+        return putConstant(out, at, this.booleans[row] === 1 ? TRUE : FALSE);
       default:
-        return false;
+        return -1;
     }
   }
 }

@@ -14,10 +14,9 @@ export class WordWriter extends ByteWriter {
     this.words = viewOf(this.bytes);
   }
 
-  constant({ words, length }: ConstantText): void {
-    this.reserve(length + 3);
-    for (let index = 0; index < words.length; index++) this.words.setInt32(this.length + 4 * index, words[index], true);
-    this.length += length;
+  constant(text: ConstantText): void {
+    this.reserve(text.length + 3);
+    this.length = putConstant(this.words, this.length, text);
   }
 }
 
@@ -31,4 +30,10 @@ export function constantText(text: string): ConstantText {
   const length = Buffer.byteLength(text);
   const padded = Buffer.from(`${text}\0\0\0`);
   return { words: Int32Array.from({ length: Math.ceil(length / 4) }, (_, at) => padded.readInt32LE(4 * at)), length };
+}
+
+/** Writes up to three bytes too many, and gives the position after the text. */
+export function putConstant(out: DataView, at: number, { words, length }: ConstantText): number {
+  for (let index = 0; index < words.length; index++) out.setInt32(at + 4 * index, words[index], true);
+  return at + length;
 }

@@ -1,6 +1,7 @@
+// As in write-numbers.ts. Both functions give -1 outside the years 1 to 9999.
+
 import { civilFromDays, isDateInRange } from "../../data/time/calendar";
 import { longQuotient, longRemainder } from "./arithmetic";
-import type { WordWriter } from "./word-writer";
 import { putDigits } from "./write-numbers";
 
 const MINUS = 0x2d;
@@ -8,41 +9,50 @@ const POINT = 0x2e;
 const COLON = 0x3a;
 const UPPER_T = 0x54;
 const UPPER_Z = 0x5a;
-const LONGEST = "2024-03-05T06:07:08.123Z".length;
+const MICROS_PER_MINUTE = 60_000_000;
+const MINUTES_PER_DAY = 1440;
+const MINUTE_LENGTH = "2024-03-05T06:07".length;
 
-/** The last date that was written: most of a stream's are the same. */
-let lastDays = 0;
-let lastDate = civilFromDays(lastDays);
+/** The last minute that was written, and its text: most of a stream's are the same. */
+const last = { minute: NaN, text: new DataView(new ArrayBuffer(MINUTE_LENGTH)) };
 
-/** As `2024-03-05`. False, with nothing written, outside the years 1 to 9999. */
-export function writeDate(out: WordWriter, days: number): boolean {
-  if (days !== lastDays) {
-    if (!isDateInRange(days)) return false;
-    lastDate = civilFromDays((lastDays = days));
-  }
-  out.reserve(LONGEST);
-  putDigits(out, lastDate.year, 4);
-  putField(out, MINUS, lastDate.month, 2);
-  putField(out, MINUS, lastDate.day, 2);
+/** As `2024-03-05`. */
+export function putDate(out: DataView, at: number, days: number): number {
+  if (!isDateInRange(days)) return -1;
+  const { year, month, day } = civilFromDays(days);
+  return putField(out, putField(out, putDigits(out, at, year, 4), MINUS, month, 2), MINUS, day, 2);
+}
+
+/** As `2024-03-05T06:07:08.123Z`. */
+export function putUtcTimestamp(out: DataView, start: number, words: Int32Array, row: number): number {
+  const micros = longRemainder(words, row, MICROS_PER_MINUTE);
+  const minute = longQuotient(words, row, MICROS_PER_MINUTE, micros);
+  if (minute !== last.minute && !rememberMinute(minute)) return -1;
+  out.setFloat64(start, last.text.getFloat64(0, true), true);
+  out.setFloat64(start + 8, last.text.getFloat64(8, true), true);
+  const millis = (micros / 1000) | 0;
+  const at = putField(
+    out,
+    putField(out, start + MINUTE_LENGTH, COLON, (millis / 1000) | 0, 2),
+    POINT,
+    millis % 1000,
+    3,
+  );
+  out.setUint8(at, UPPER_Z);
+  return at + 1;
+}
+
+function rememberMinute(minute: number): boolean {
+  const days = Math.floor(minute / MINUTES_PER_DAY);
+  const at = putDate(last.text, 0, days);
+  if (at < 0) return false;
+  const ofDay = (minute - days * MINUTES_PER_DAY) | 0;
+  putField(last.text, putField(last.text, at, UPPER_T, (ofDay / 60) | 0, 2), COLON, ofDay % 60, 2);
+  last.minute = minute;
   return true;
 }
 
-/** As `2024-03-05T06:07:08.123Z`. False, with nothing written, outside the years 1 to 9999. */
-export function writeUtcTimestamp(out: WordWriter, words: Int32Array, row: number): boolean {
-  const micros = longRemainder(words, row, 1_000_000);
-  const seconds = longQuotient(words, row, 1_000_000, micros);
-  const days = Math.floor(seconds / 86_400) | 0;
-  if (!writeDate(out, days)) return false;
-  const second = (seconds - days * 86_400) | 0;
-  putField(out, UPPER_T, (second / 3600) | 0, 2);
-  putField(out, COLON, ((second / 60) | 0) % 60, 2);
-  putField(out, COLON, second % 60, 2);
-  putField(out, POINT, (micros / 1000) | 0, 3);
-  out.bytes[out.length++] = UPPER_Z;
-  return true;
-}
-
-function putField(out: WordWriter, mark: number, value: number, digits: number): void {
-  out.bytes[out.length++] = mark;
-  putDigits(out, value, digits);
+function putField(out: DataView, at: number, mark: number, value: number, digits: number): number {
+  out.setUint8(at, mark);
+  return putDigits(out, at + 1, value, digits);
 }

@@ -1,83 +1,82 @@
 import { skipName, skipSpace } from "./skip";
 import { replaceLoneSurrogates } from "./strings";
 
-const COMMA = 0x2c;
-const OPEN_OBJECT = 0x7b;
-
 /** Keys that the schema lacks may never repeat, so only so many are kept, and none that is long. */
 const SPARE_KEYS = 1024;
+const SHORTEST_KEY = 4;
 const LONGEST_KEY = 4096;
+/** A key that has come less often is not worth code of its own. */
+const USUAL_SIGHTINGS = 8;
 
-/** The bytes from the end of one value to the colon before the next, as a producer spells them: `, "id":`. */
+/** What lies between a brace or comma and the next value, as one producer spells it: ` "id":`. */
 export class Key<T> {
   /** The key that followed this one last time. */
   next: Key<T> | null = null;
   /** The next in the same bucket. */
   sibling: Key<T> | null = null;
-  /** Where the last large value that was skipped after this key lies, and in which chunk. */
+  /** How often the table has been asked for it, and the sum of its offsets in those objects. */
+  sightings = 0;
+  offsets = 0;
+  /** Whether a space followed it last time, and the first byte of the value. */
+  spaced = false;
+  opening = 0;
+  /** Where the last large value that was skipped after it lies, and in which chunk. */
   skippedStart = 0;
   skippedLength = 0;
   skippedChunk = 0;
-  /** The first and last four bytes, which may overlap. */
-  private readonly head: number;
-  private readonly tail: number;
-  /** A longer key, eight bytes at a time. As doubles they compare exactly, since text makes no NaN and no zero. */
-  private readonly words: number[] = [];
+  /** Its bytes, four at a time. The last word may overlap the one before. */
+  readonly words: number[] = [];
 
-  /**
-   * @param target `null` if the schema has no such field.
-   * @param length At least 4, as `{"":` is.
-   */
+  /** @param target `null` if the schema has no such field. */
   constructor(
     readonly target: T | null,
     view: DataView,
     start: number,
     readonly length: number,
   ) {
-    this.head = view.getInt32(start, true);
-    this.tail = view.getInt32(start + length - 4, true);
-    for (let at = 4; at < length - 4; at += 8) this.words.push(view.getFloat64(start + Math.min(at, length - 8), true));
+    for (let at = 0; at < length; at += 4) this.words.push(view.getInt32(start + Math.min(at, length - 4), true));
   }
 
   isAt(view: DataView, start: number, end: number): boolean {
-    const { length } = this;
+    const { length, words } = this;
     if (start + length > end) return false;
-    if (view.getInt32(start, true) !== this.head || view.getInt32(start + length - 4, true) !== this.tail) return false;
-    for (let at = 4; at < length - 4; at += 8) {
-      if (view.getFloat64(start + Math.min(at, length - 8), true) !== this.words[at >> 3]) return false;
+    for (let at = 0; at < length; at += 4) {
+      if (view.getInt32(start + Math.min(at, length - 4), true) !== words[at >> 2]) return false;
     }
     return true;
   }
 }
 
-/**
- * The keys of one struct, learnt from the records. Each remembers which came after it, so a producer that keeps to
- * any one order, spacing and set of fields costs a comparison a key, and any other a hash lookup.
- */
+/** The keys of one struct as the records spell them, those that the schema lacks included. */
 export class KeyTable<T> {
   /** Stands before an object's first key. */
-  readonly start = new Key<T>(null, new DataView(new ArrayBuffer(4)), 0, 4);
+  readonly start = new Key<T>(null, new DataView(new ArrayBuffer(SHORTEST_KEY)), 0, SHORTEST_KEY);
   private readonly buckets: (Key<T> | null)[];
-  private count = 0;
+  private keys: Key<T>[] = [];
 
   constructor(private readonly targets: ReadonlyMap<string, T>) {
     const size = 2 ** Math.ceil(Math.log2(SPARE_KEYS + 4 * targets.size));
-    this.buckets = Array.from({ length: size }, () => null);
+    this.buckets = new Array<Key<T> | null>(size).fill(null);
   }
 
-  /** The key at `start`, or `null` if the object ends there, or is not standard JSON. */
+  /** The key at `start`, which is most likely the one that followed `previous` last time. `null` if there is none. */
   find(previous: Key<T>, bytes: Buffer, view: DataView, start: number, end: number): Key<T> | null {
-    const mark = skipSpace(bytes, start, end);
-    if (mark === end || bytes[mark] !== (previous === this.start ? OPEN_OBJECT : COMMA)) return null;
-    const name = skipSpace(bytes, mark + 1, end);
+    if (previous.next?.isAt(view, start, end)) return previous.next;
+    const name = skipSpace(bytes, start, end);
     const after = skipName(bytes, view, name, end);
-    if (after < 0 || after - start > LONGEST_KEY) return null;
+    if (after - start < SHORTEST_KEY || after - start > LONGEST_KEY) return null;
 
     const bucket = hash(view, start, after) & (this.buckets.length - 1);
     let key = this.buckets[bucket];
     while (key !== null && !key.isAt(view, start, end)) key = key.sibling;
     key ??= this.add(bucket, new Key(this.targetOf(bytes.toString("utf8", name, after)), view, start, after - start));
     return (previous.next = key);
+  }
+
+  /** The keys that come often, in their usual order. */
+  usual(): Key<T>[] {
+    const usual = this.keys.filter(({ sightings }) => sightings >= USUAL_SIGHTINGS);
+    return usual.sort((a, b) => a.offsets / a.sightings - b.offsets / b.sightings);
   }
 
   private targetOf(spelling: string): T | null {
@@ -87,11 +86,12 @@ export class KeyTable<T> {
   }
 
   private add(bucket: number, key: Key<T>): Key<T> {
-    if (++this.count > this.buckets.length) {
+    if (this.keys.length === this.buckets.length) {
+      for (const each of [this.start, ...this.keys]) each.next = each.sibling = null;
       this.buckets.fill(null);
-      this.start.next = null;
-      this.count = 1;
+      this.keys = [];
     }
+    this.keys.push(key);
     key.sibling = this.buckets[bucket];
     return (this.buckets[bucket] = key);
   }

@@ -9,21 +9,24 @@ import { JsonScanner } from "./scanner";
 import { Slot } from "./slot";
 import type { JsonSyntax } from "./syntax";
 
+/** The keys to read before code is generated. A short job would not win back the time. */
+const FIRST_PATIENCE = 4096;
+
 /**
  * Reads each record with the scanner, and those that it gives up on with the general reader.
  *
- * @param scans False for the general reader alone, which tests hold the scanner to.
+ * The last argument is for tests, which hold the paths to each other.
  */
 export function jsonRecordReader(
   type: DataType,
   usage: Usage,
   syntax: JsonSyntax,
   options: TextOptions,
-  scans = true,
+  { scans = true, patience = FIRST_PATIENCE } = {},
 ): RecordReader {
   const root = new Slot(type, new ColumnBuilder(type, usage), "", 0, options);
   const reader = new JsonReader(syntax, options);
-  const scanner = new JsonScanner(reader);
+  const scanner = new JsonScanner(reader, patience);
   const checkEnvelope = type.kind === "struct" ? envelopeCheck(type) : undefined;
 
   return (records, reporter) => {

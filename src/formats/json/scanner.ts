@@ -4,13 +4,13 @@ import { readDecimal, readDouble, readInt, readLong } from "../bytes/read-number
 import { readDate, type TimestampReader } from "../bytes/read-times";
 import { viewOf } from "../bytes/word-writer";
 import type { ColumnBuilder } from "../column-builder";
-import type { Key, KeyTable } from "./keys";
+import type { Key } from "./keys";
+import { ObjectScanner } from "./object-scanner";
 import type { JsonReader } from "./reader";
 import { skipBoolean, skipColon, skipNull, skipSpace, skipValue } from "./skip";
 import type { Slot } from "./slot";
 import { plainEnd, unescapeString, unicodeEnd } from "./strings";
 
-const SPACE = 0x20;
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const OPEN_ARRAY = 0x5b;
@@ -35,7 +35,11 @@ export class JsonScanner {
   private end = 0;
   private chunk = 0;
 
-  constructor(private readonly reader: JsonReader) {}
+  /** @param patience See `ObjectScanner`. */
+  constructor(
+    private readonly reader: JsonReader,
+    private readonly patience: number,
+  ) {}
 
   open(bytes: Buffer): void {
     this.bytes = bytes;
@@ -54,29 +58,23 @@ export class JsonScanner {
   }
 
   private struct(slot: Slot, row: number, start: number): number {
-    const { bytes, view, end } = this;
-    const keys = slot.keys as KeyTable<Slot>;
+    const { nulls } = slot.column;
     // A repeated key must replace the whole struct, which is the general reader's business.
-    if (bytes[start] !== OPEN_OBJECT || slot.column.nulls[row] === 0) return -1;
-    slot.column.nulls[row] = 0;
-    for (let key = keys.start, at = start; ;) {
-      let next = key.next;
-      if (next === null || !next.isAt(view, at, end)) {
-        if (at < end && bytes[at] === CLOSE_OBJECT) return at + 1;
-        next = keys.find(key, bytes, view, at, end);
-        if (next === null) return this.closing(at === start ? at + 1 : at, CLOSE_OBJECT);
-      }
-      key = next;
-      at += key.length;
-      if (at < end && bytes[at] <= SPACE) at = skipSpace(bytes, at, end);
-      if (at === end) return -1;
+    if (this.bytes[start] !== OPEN_OBJECT || nulls[row] === 0) return -1;
+    nulls[row] = 0;
+    slot.objects ??= new ObjectScanner(
+      slot,
+      (key, row, at) => this.member(key, row, at, slot.depth + 1),
+      this.patience,
+    );
+    return slot.objects.read(this.bytes, this.view, start, this.end, row);
+  }
 
-      const field = key.target;
-      if (field === null || field.kind === "unread") at = this.skip(key, at, slot.depth + 1);
-      else if (field.kind === "string" && bytes[at] === QUOTE) at = this.string(field.column, row, at);
-      else at = this.value(field, row, at);
-      if (at < 0) return -1;
-    }
+  private member(key: Key<Slot>, row: number, start: number, depth: number): number {
+    const at = skipSpace(this.bytes, start, this.end);
+    if (at === this.end) return -1;
+    const field = key.target;
+    return field === null || field.kind === "unread" ? this.skip(key, at, depth) : this.value(field, row, at);
   }
 
   private value(slot: Slot, row: number, start: number): number {

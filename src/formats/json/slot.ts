@@ -3,7 +3,10 @@ import type { Value } from "../../data/values";
 import { TimestampReader } from "../bytes/read-times";
 import type { ColumnBuilder } from "../column-builder";
 import { integerBound, type TextOptions, textReader } from "../scalar-text";
-import { KeyTable } from "./keys";
+
+export interface ObjectReader {
+  read(bytes: Buffer, view: DataView, start: number, end: number, row: number): number;
+}
 
 /** One place in the schema, with the column that its values go to. One class serves all, so that loops see one shape. */
 export class Slot {
@@ -12,7 +15,8 @@ export class Slot {
   /** An array's element, or a map's key and value. */
   readonly children: readonly Slot[];
   readonly fields = new Map<string, Slot>();
-  readonly keys: KeyTable<Slot> | null;
+  /** For a struct, once the scanner has met one. */
+  objects: ObjectReader | null = null;
   readonly timestamps: TimestampReader | null;
   readonly bound: number;
   readonly fromText: (text: string) => Value | undefined;
@@ -38,7 +42,6 @@ export class Slot {
     for (const [index, { name, type: fieldType }] of (type.kind === "struct" ? type.fields : []).entries()) {
       this.fields.set(name, inner(fieldType, column.children[index], `.${quoteName(name)}`));
     }
-    this.keys = type.kind === "struct" ? new KeyTable(this.fields) : null;
     this.timestamps = type.kind === "timestamp" ? new TimestampReader(options.zone) : null;
     this.bound = integerBound(type);
     this.fromText = textReader(type, options);

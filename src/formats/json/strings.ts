@@ -22,12 +22,17 @@ export function specialBytes(word: number): number {
   return (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & TOP_BITS;
 }
 
+/** `specialBytes` as source, for generated code. */
+export function specialBytesCode(word: string): string {
+  return `(((${word} ^ 0x02020202) - 0x21212121) | ((${word} ^ 0x5c5c5c5c) - 0x01010101)) & ${TOP_BITS}`;
+}
+
 /** The first quote, backslash, control character or byte beyond ASCII, or else `end`. */
 export function plainEnd(view: DataView, start: number, end: number): number {
   let at = start;
   for (; at + 4 <= end; at += 4) {
     const marks = specialBytes(view.getInt32(at, true));
-    if (marks !== 0) return at + ((31 - Math.clz32(marks & -marks)) >> 3);
+    if (marks !== 0) return at + ((31 - Math.clz32(marks & (~marks + 1))) >> 3);
   }
   while (at < end && (specialBytes(view.getUint8(at)) & 0x80) === 0) at++;
   return at;

@@ -1,7 +1,7 @@
-import type { StructType } from "../../data/types";
 import type { ColumnSource } from "../bytes/column-source";
-import { type ConstantText, constantText, type WordWriter } from "../bytes/word-writer";
+import { constantText, type WordWriter } from "../bytes/word-writer";
 import { quoteJson } from "./compact";
+import { fieldWriters, type RowWriter, type WrittenField } from "./field-code";
 import { writeString } from "./write-string";
 
 const QUOTE = 0x22;
@@ -16,17 +16,22 @@ const NULL = constantText("null");
 /** Writes the values of one column as compact JSON. */
 export class JsonWriter {
   private readonly children: readonly JsonWriter[];
-  /** For each field of a struct: `,"name":`. */
-  private readonly keys: readonly ConstantText[];
+  private readonly fields: readonly WrittenField[];
+  private generated: readonly RowWriter[] | null = null;
 
+  /** @param patience The structs to write before code is generated. A short job would not win back the time. */
   constructor(
     private readonly source: ColumnSource,
-    private readonly omitsNullFields: boolean,
+    private readonly omitsNulls: boolean,
+    private patience = 512,
   ) {
     const inner = source.kind === "map" ? source.children[0].children : source.children;
-    this.children = inner.map((child) => new JsonWriter(child, omitsNullFields));
-    const fields = source.kind === "struct" ? (source.type as StructType).fields : [];
-    this.keys = fields.map(({ name }) => constantText(`,${quoteJson(name)}:`));
+    this.children = inner.map((child) => new JsonWriter(child, omitsNulls, patience));
+    this.fields = (source.type.kind === "struct" ? source.type.fields : []).map(({ name }, index) => ({
+      source: inner[index],
+      key: constantText(`,${quoteJson(name)}:`),
+      write: (out, row) => this.children[index].nullable(out, row),
+    }));
   }
 
   /** For a row that is not null. */
@@ -73,15 +78,17 @@ export class JsonWriter {
   }
 
   private struct(out: WordWriter, row: number): void {
-    const { children, keys } = this;
+    const { generated } = this;
     const start = out.length;
-    for (let index = 0; index < children.length; index++) {
-      const field = children[index];
-      const isNull = field.source.isNull(row);
-      if (isNull && this.omitsNullFields) continue;
-      out.constant(keys[index]);
-      if (isNull) out.constant(NULL);
-      else field.write(out, row);
+    if (generated !== null) {
+      for (let index = 0; index < generated.length; index++) generated[index](out, row);
+    } else {
+      for (const { source, key, write } of this.fields) {
+        if (this.omitsNulls && source.isNull(row)) continue;
+        out.constant(key);
+        write(out, row);
+      }
+      if (--this.patience === 0) this.generated = fieldWriters(this.fields, this.omitsNulls);
     }
     enclose(out, start, OPEN_OBJECT, CLOSE_OBJECT);
   }

@@ -10,6 +10,7 @@ import { kafkaSource } from "./kafka/source";
 import { memorySink } from "./memory";
 import { memorySource } from "./memory-source";
 import { rateSource } from "./rate";
+import { statestoreSource } from "./statestore";
 
 const SOURCES: Readonly<Record<string, SourceProvider>> = {
   // One line a format, in alphabetical order.
@@ -20,6 +21,7 @@ const SOURCES: Readonly<Record<string, SourceProvider>> = {
   memory: memorySource,
   parquet: files.parquetSource,
   rate: rateSource,
+  statestore: statestoreSource,
   text: files.textSource,
   xml: files.xmlSource,
 };

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { Checkpoint } from "../checkpoint/checkpoint";
-import { checkStreamingPlan } from "../plan/stateful/check";
+import { checkStreamingPlan, refuseLateDeadLetters } from "../plan/stateful/check";
 import { FreshetError, messageOf } from "../support/errors";
 import type { StreamingQueryStatus } from "./progress";
 import type { QueryDefinition, QueryRuntime } from "./query-definition";
@@ -25,6 +25,7 @@ export class StreamRun implements QueryRun {
   ) {
     const { plan, outputMode, sink, deadLetter } = definition;
     checkStreamingPlan(plan, outputMode, runtime.settings);
+    if (deadLetter === undefined) refuseLateDeadLetters(plan);
     for (const spec of deadLetter ? [sink, deadLetter.sink] : [sink]) {
       runtime.sinkProvider(spec.format).check(spec, runtime.settings);
     }

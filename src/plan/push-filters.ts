@@ -9,6 +9,9 @@ import {
   referencesOf,
 } from "./expression";
 import { mapInputs, type Plan } from "./nodes";
+import { joinsStreams } from "./stateful/event-time";
+import { allOf, keepsUnmatched, opposite, readsOnly, SIDES } from "./stateful/join-terms";
+import type { JoinNode } from "./stateful/nodes";
 
 /**
  * Moves each filter below the watermarks whose column it does not read, as Spark does, so that rows it drops do not
@@ -35,6 +38,8 @@ function sink(condition: Expression, plan: Plan): Plan | undefined {
       const rewritten = substitute(condition, plan.output, plan.expressions);
       return isVolatile(rewritten) ? undefined : over(sink(rewritten, plan.inputs[0]));
     }
+    case "join":
+      return sinkIntoJoin(condition, plan);
     case "union": {
       const conditions = plan.inputs.map((input) => substitute(condition, plan.output, input.output.map(columnOf)));
       const sunk = plan.inputs.map((input, index) => sink(conditions[index], input));
@@ -44,6 +49,17 @@ function sink(condition: Expression, plan: Plan): Plan | undefined {
     default:
       return undefined;
   }
+}
+
+/** A condition on both of two streams becomes a part of their inner join, where a range of times bounds the state. */
+function sinkIntoJoin(condition: Expression, join: JoinNode): Plan | undefined {
+  const side = SIDES.find((each) => readsOnly(condition, join.inputs[each]));
+  if (side === undefined) {
+    if (join.how !== "inner" || !joinsStreams(join)) return undefined;
+    return { ...join, condition: allOf(join.condition === undefined ? [condition] : [join.condition, condition]) };
+  }
+  const sunk = keepsUnmatched(join.how, opposite(side)) ? undefined : sink(condition, join.inputs[side]);
+  return sunk && mapInputs(join, (input, index) => (index === side ? sunk : input));
 }
 
 function substitute(

@@ -1,3 +1,4 @@
+import { APPROX_COUNT_DISTINCT } from "./approx-count-distinct";
 import { COLLECTIONS } from "./collections";
 import { COUNTS } from "./counts";
 import type { AggregateDefinition } from "./definition";
@@ -8,6 +9,7 @@ import { SUMS } from "./sums";
 
 export const AGGREGATES: readonly AggregateDefinition[] = [
   ...COUNTS,
+  APPROX_COUNT_DISTINCT,
   ...SUMS,
   ...SPREADS,
   ...EXTREMES,

@@ -37,6 +37,14 @@ function twosComplement(value: bigint): Buffer {
   return Buffer.from(digits.padStart(bits / 4, "0"), "hex");
 }
 
+/** A value's hash as Spark makes it: each of its parts' seeds the next. */
+export function hashOf<H>(value: Value, type: DataType, seed: H, hash: (bytes: Buffer, seed: H) => H): H {
+  if (value === null) return seed;
+  if (type.kind !== "array" && type.kind !== "struct") return hash(bytesOf(value, type), seed);
+  const typeAt = (index: number): DataType => (type.kind === "array" ? type.element : type.fields[index].type);
+  return (value as Value[]).reduce<H>((sum, part, index) => hashOf(part, typeAt(index), sum, hash), seed);
+}
+
 /** Each value's hash seeds the next. */
 function chained<H extends Present>(
   call: Call,
@@ -44,16 +52,9 @@ function chained<H extends Present>(
   first: H,
   hash: (bytes: Buffer, seed: H) => H,
 ): Binding {
-  const add = (seed: H, value: Value, type: DataType): H => {
-    if (value === null) return seed;
-    if (type.kind === "array") return addAll(seed, value as Value[], () => type.element);
-    if (type.kind === "struct") return addAll(seed, value as Value[], (index) => type.fields[index].type);
-    return hash(bytesOf(value, type), seed);
-  };
-  const addAll = (seed: H, values: Value[], typeAt: (index: number) => DataType): H =>
-    values.reduce<H>((sum, value, index) => add(sum, value, typeAt(index)), seed);
   const types = call.args.map((arg) => orderable(call, arg.type));
-  const compute = (...values: Value[]): Present => addAll(first, values, (index) => types[index]);
+  const compute = (...values: Value[]): Present =>
+    values.reduce<H>((seed, value, index) => hashOf(value, types[index], seed, hash), first);
   return lift(call, types, returns, compute, { seesNulls: true, nullable: false });
 }
 

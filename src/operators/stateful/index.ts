@@ -1,8 +1,8 @@
 import { MemoryStateStore } from "../../checkpoint/memory-state-store";
 import type { StateDescription } from "../../checkpoint/state-store";
-import { type LimitNode, nodesOf, type WatermarkNode } from "../../plan/nodes";
+import type { LimitNode, WatermarkNode } from "../../plan/nodes";
 import { hasStreamingAggregate } from "../../plan/stateful/check";
-import { inputLagOf, joinsStreams } from "../../plan/stateful/event-time";
+import { divertsLateRows, inputLagOf, joinsStreams } from "../../plan/stateful/event-time";
 import type { SortNode, StatefulNode } from "../../plan/stateful/nodes";
 import type { BatchContext, Operator, QueryContext } from "../context";
 import type { ExecutionReport } from "../execution";
@@ -93,7 +93,6 @@ export class StatefulOperators {
     });
 
     const lag = inputLagOf(node, query.environment) ?? Infinity;
-    const divertsLateRows = nodesOf(node).some((each) => each.kind === "watermark" && each.divertsLateRows);
     return (batch) =>
       push(() =>
         operator.run({

@@ -13,7 +13,8 @@ export type KeysLayout = {
 export type GroupsLayout = KeysLayout & {
   readonly kind: "groups" | "sessions";
   readonly values: string;
-  readonly aggregates: readonly { readonly name: string; readonly types: readonly string[] }[];
+  /** Each argument is a SQL constant: itself if it is one, and otherwise a null of its type. */
+  readonly aggregates: readonly { readonly name: string; readonly args: readonly string[] }[];
 };
 
 export type SeenLayout = KeysLayout & { readonly kind: "seen"; readonly expires: boolean };
@@ -27,5 +28,6 @@ export type ProcessorLayout = {
     readonly name: string;
     readonly kind: "value" | "list" | "map";
     readonly type: string;
+    readonly keyType?: string;
   }[];
 };

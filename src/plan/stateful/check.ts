@@ -1,8 +1,9 @@
 import type { Settings } from "../../support/environment";
 import { AnalysisError } from "../../support/errors";
 import { nodesOf, type OutputMode, type Plan } from "../nodes";
+import { pushFilters } from "../push-filters";
 import { describeStateful } from "./describe";
-import { eventTimeKeyOf, inputLagOf, joinsStreams } from "./event-time";
+import { divertsLateRows, eventTimeKeyOf, inputLagOf, joinsStreams } from "./event-time";
 import { boundsOf } from "./join-bounds";
 import { isExistenceJoin, keepsUnmatched, LEFT, RIGHT } from "./join-terms";
 import type { AggregateNode, DeduplicateNode, JoinNode, StatefulNode, TransformWithStateNode } from "./nodes";
@@ -17,8 +18,17 @@ export function checkStreamingPlan(plan: Plan, outputMode: OutputMode, settings:
     throw wrongMode(outputMode, "a query with no aggregate, which would have to keep every row", 'Use "append".');
   }
   const checker = new Checker(outputMode, settings);
-  for (const node of nodesOf(plan)) if (node.streaming) checker.check(node);
+  for (const node of nodesOf(pushFilters(plan))) if (node.streaming) checker.check(node);
   for (const warning of checker.warnings) settings.warn(warning);
+}
+
+/** For a query that has no dead-letter sink. */
+export function refuseLateDeadLetters(plan: Plan): void {
+  if (!divertsLateRows(plan)) return;
+  throw new AnalysisError(
+    "MISSING_OPTION",
+    'withWatermark has lateRows: "deadLetter", but the query has no dead-letter sink. Add .deadLetter({ topic }) or .deadLetter({ path }).',
+  );
 }
 
 export function hasStreamingAggregate(plan: Plan): boolean {

@@ -1,11 +1,16 @@
 import type { Settings } from "../../support/environment";
-import type { Plan } from "../nodes";
+import { nodesOf, type Plan } from "../nodes";
 import { boundsOf } from "./join-bounds";
 import type { AggregateNode, DeduplicateNode, JoinNode } from "./nodes";
 import { isEventTime, watermarkDelayOf } from "./watermark";
 
 export function joinsStreams(node: Plan): node is JoinNode & { readonly streaming: true } {
   return node.kind === "join" && node.inputs.every(({ streaming }) => streaming);
+}
+
+/** Whether the late rows of a node's input become dead letters. */
+export function divertsLateRows(node: Plan): boolean {
+  return nodesOf(node).some((each) => each.kind === "watermark" && each.divertsLateRows);
 }
 
 /** The index of the key that has a watermark, or -1. */

@@ -5,8 +5,8 @@ import type { Node, Plan } from "../nodes";
 import type { Processor } from "./processor";
 
 /**
- * The nodes that remember rows. The optimizer takes each to read all of its inputs and moves nothing across one,
- * so that no change to a later step alters what is stored. Their builders project what they need first.
+ * The nodes that remember rows. The optimizer takes each to read all of its inputs, so that no change to a later step
+ * alters the columns that are stored. Their builders project what they need first.
  */
 export type StatefulNode = AggregateNode | JoinNode | DeduplicateNode | TransformWithStateNode | SortNode;
 

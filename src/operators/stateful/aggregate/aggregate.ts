@@ -32,6 +32,8 @@ export class Aggregate implements Stateful {
   readonly followsWatermark: boolean;
   /** Unset for a batch frame. */
   private readonly mode: OutputMode | undefined;
+  /** Whether the watermark closes groups. As in Spark, a batch follows its every move even if it does not. */
+  private readonly closes: boolean;
   /** Its columns are the node's input's, then the keys, and then the arguments of the aggregates. */
   private readonly input: Operator;
   private readonly firstKey: number;
@@ -51,7 +53,8 @@ export class Aggregate implements Stateful {
     const args = node.aggregates.flatMap((each) => each.args);
     const types = node.keys.map((_, index) => node.output[index].type);
     this.mode = node.streaming ? query.outputMode : undefined;
-    this.followsWatermark = eventTimeKeyOf(node) >= 0 && this.mode !== "complete";
+    this.followsWatermark = this.mode !== "complete";
+    this.closes = this.followsWatermark && eventTimeKeyOf(node) >= 0;
     this.input = evaluated(plan, inputs[0], [...plan.output.map(columnOf), ...node.keys, ...args], query);
     this.firstKey = plan.output.length;
     this.windows = node.window?.kind === "fixed" ? node.window : undefined;
@@ -61,7 +64,12 @@ export class Aggregate implements Stateful {
     this.store = new GroupStore(state, this.aggregates, timeKey >= 0);
     this.late = new LateRows(state, plan.output);
     this.facts = { ...aggregateFacts(node), "time key": timeKey < 0 ? "" : String(timeKey + 1) };
-    this.layout = groupsLayout(node, "groups", { timeKey, duration: this.windows?.duration });
+    this.layout = groupsLayout(
+      node,
+      "groups",
+      { timeKey, ...(this.windows && { duration: this.windows.duration }) },
+      query.environment,
+    );
   }
 
   async *run(run: Run): AsyncGenerator<Chunk> {
@@ -84,7 +92,7 @@ export class Aggregate implements Stateful {
     await this.save(groups, spilled);
     if (mode === undefined || mode === "complete") return yield* this.results(store.all(), run);
     if (mode === "update") yield* this.results(spilled ? this.spilledGroups() : [groups], run);
-    if (!this.followsWatermark) return;
+    if (!this.closes) return;
     for await (const closed of this.state.activity.timeEach("removals", store.evict(run.watermark))) {
       if (mode === "append") yield* this.results([closed], run);
     }
@@ -104,7 +112,7 @@ export class Aggregate implements Stateful {
   }
 
   private timely(chunk: Chunk, run: Run): Chunk {
-    if (!this.followsWatermark) return chunk;
+    if (!this.closes) return chunk;
     return this.late.drop(chunk, eventTimes(chunk.columns[this.firstKey + this.keys.timeKey]), run);
   }
 
@@ -112,7 +120,7 @@ export class Aggregate implements Stateful {
   private windowed(chunk: Chunk, windows: FixedWindows, run: Run): Chunk {
     const timeColumn = this.firstKey + this.keys.timeKey;
     let { rows, ends } = assignWindows(chunk.columns[timeColumn] as LongVector, windows);
-    const open = this.followsWatermark ? timelyRows(ends, run.lateUpTo) : undefined;
+    const open = this.closes ? timelyRows(ends, run.lateUpTo) : undefined;
     if (open !== undefined) {
       const timely = takeInts(rows, open);
       this.late.reject(chunk, rows, timely, run);

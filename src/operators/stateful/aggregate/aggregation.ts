@@ -2,6 +2,8 @@ import { type Chunk, takeRows } from "../../../data/chunk";
 import { sqlType } from "../../../data/types";
 import type { Vector } from "../../../data/vector";
 import { overDistinct } from "../../../functions/aggregates/collections";
+import { constantOf } from "../../../plan/evaluate";
+import { printLiteral } from "../../../plan/sql/printer";
 import { bindAggregate } from "../../../plan/stateful/aggregate";
 import { printGroupKeys, printTyped } from "../../../plan/stateful/describe";
 import type { AggregateNode } from "../../../plan/stateful/nodes";
@@ -36,13 +38,17 @@ export function groupsLayout(
   node: AggregateNode,
   kind: GroupsLayout["kind"],
   time: Omit<KeysLayout, "keys">,
+  settings: Settings,
 ): GroupsLayout {
   return {
     kind,
     ...time,
     keys: ddlOf(node.output.slice(0, node.keys.length)),
     values: ddlOf(node.output.slice(node.keys.length)),
-    aggregates: node.aggregates.map(({ name, args }) => ({ name, types: args.map(({ type }) => sqlType(type)) })),
+    aggregates: node.aggregates.map(({ name, args }) => ({
+      name,
+      args: args.map((arg) => printLiteral(arg.type, constantOf(arg, settings) ?? null)),
+    })),
   };
 }
 

@@ -68,7 +68,7 @@ export class Sessions implements Stateful {
     this.entries = new TimedEntries(state, SECTION.entries);
     this.late = new LateRows(state, plan.output);
     this.facts = aggregateFacts(node);
-    this.layout = groupsLayout(node, "sessions", { timeKey: window.key });
+    this.layout = groupsLayout(node, "sessions", { timeKey: window.key }, query.environment);
   }
 
   async *run(run: Run): AsyncGenerator<Chunk> {

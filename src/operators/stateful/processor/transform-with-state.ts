@@ -60,12 +60,17 @@ export class TransformWithState implements Stateful {
     this.state = state;
     this.states = new KeyStates(state, variables, timeMode !== "none");
     this.late = new LateRows(state, plan.output);
-    const declared = variables.map((each) => ({ name: each.name, kind: each.kind, type: sqlType(variableType(each)) }));
+    const declared = variables.map(({ name, kind, type, keyType }) => ({
+      name,
+      kind,
+      type: sqlType(type),
+      ...(keyType && { keyType: sqlType(keyType) }),
+    }));
     this.layout = { kind: "processor", keys: ddlOf(key.fields), variables: declared };
     this.facts = {
       keys: ddlOf(key.fields),
       "time mode": timeMode,
-      variables: declared.map(({ name, kind, type }) => `${kind} ${name} ${type}`).join(", "),
+      variables: variables.map((each) => `${each.kind} ${each.name} ${sqlType(variableType(each))}`).join(", "),
     };
   }
 

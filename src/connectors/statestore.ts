@@ -1,0 +1,94 @@
+import { isDeepStrictEqual } from "node:util";
+import { readStateCatalog } from "../checkpoint/state-catalog";
+import type { StateDescription } from "../checkpoint/state-store";
+import { openStoredState } from "../checkpoint/tools";
+import { field, INT, sameType, type StructType, structType } from "../data/types";
+import { intVector, structVector } from "../data/vector";
+import type { SourceProvider } from "../engine/source";
+import type { Layout } from "../operators/stateful/layout";
+import { groupsView, joinView, processorView, seenView, type StateView } from "../operators/stateful/state-view";
+import { LEFT, RIGHT } from "../plan/stateful/join-terms";
+import type { Settings } from "../support/environment";
+import { AnalysisError, CheckpointError } from "../support/errors";
+import { OptionReader, type Options } from "../support/options";
+
+interface Choice {
+  readonly folder: string;
+  readonly state: StateDescription;
+  readonly view: StateView;
+}
+
+/** One stateful operator's state in a checkpoint, as of the last committed batch, with Spark's three columns. */
+export const statestoreSource: SourceProvider = {
+  schema({ options, schema, streaming }, settings) {
+    if (streaming || schema !== undefined) {
+      throw new AnalysisError(
+        "UNSUPPORTED_DATA_SOURCE",
+        'The format "statestore" is a batch frame with columns of its own. Use read, and leave schema() out.',
+      );
+    }
+    return schemaOf(choose(options, settings).view);
+  },
+
+  async *read({ options, schema }, { environment }) {
+    const { folder, state, view } = choose(options, environment);
+    const stored = await openStoredState(folder);
+    try {
+      if (!stored.states.some((each) => isDeepStrictEqual(each, state)) || !sameType(schema, schemaOf(view))) {
+        throw new CheckpointError(
+          "CHECKPOINT_QUERY_CHANGED",
+          `The state in ${folder} is not what its state.json said when the frame was built. Start and stop its query, and load it again.`,
+        );
+      }
+      for await (const { length, key, value } of view.read(stored.state(state.id))) {
+        yield {
+          length,
+          columns: [structVector(length, null, key), structVector(length, null, value), intVector(length, null)],
+        };
+      }
+    } finally {
+      await stored.close();
+    }
+  },
+};
+
+function schemaOf({ key, value }: StateView): StructType {
+  return structType([field("key", structType(key)), field("value", structType(value)), field("partition_id", INT)]);
+}
+
+function choose(given: Options, settings: Settings): Choice {
+  const options = new OptionReader("the statestore source", given);
+  const folder = options.required("path", "checkpoints/my-query");
+  const states = readStateCatalog(folder).toReversed();
+  if (states.length === 0) {
+    throw new CheckpointError(
+      "STATE_NOT_FOUND",
+      `There is no state in ${folder}. Give the checkpointLocation of a query that aggregates, deduplicates or joins streams.`,
+    );
+  }
+  if (options.string("batchId") !== undefined)
+    throw options.invalid("batchId", "Only the last batch's state is kept. Leave it out.");
+  const state = states[options.integer("operatorId") ?? 0];
+  if (state?.layout === undefined) {
+    const readable = states.flatMap(({ id, layout }, index) => (layout === undefined ? [] : [`${index} (${id})`]));
+    throw options.invalid("operatorId", `The operators that hold rows are: ${readable.join(", ") || "none"}.`);
+  }
+  const view = viewOf(state.layout as Layout, options, settings);
+  options.warnOfUnknown(settings.warn);
+  return { folder, state, view };
+}
+
+function viewOf(layout: Layout, options: OptionReader, settings: Settings): StateView {
+  switch (layout.kind) {
+    case "groups":
+    case "sessions":
+      return groupsView(layout, settings);
+    case "seen":
+      return seenView(layout);
+    case "processor":
+      return processorView(layout);
+    case "join":
+      options.required("joinSide", "left");
+      return joinView(layout, options.choice("joinSide", ["left", "right"]) === "left" ? LEFT : RIGHT);
+  }
+}

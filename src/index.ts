@@ -41,3 +41,5 @@ export type { StreamingQueryProgress, StreamingQueryStatus } from "./engine/prog
 export type { WatermarkOptions } from "./plan/stateful/watermark";
 export { AnalysisError, CheckpointError, ConnectionError, DataError, FreshetError } from "./support/errors";
 export type { Logger } from "./support/logger";
+export type { Monitor } from "./monitor/server";
+export { type MonitorOptions, startMonitor } from "./monitor/start-monitor";

@@ -7,7 +7,7 @@ import { cachedFolder } from "../../src/testing/jvm/cache";
 import { QUICK_START } from "../../src/testing/jvm/java";
 import { mavenJars } from "../../src/testing/jvm/maven";
 import { SupervisedProcess } from "../../src/testing/jvm/supervised-process";
-import { freePorts } from "../../src/testing/local/free-ports";
+import { freePorts } from "../../src/testing/ports";
 
 const VERSION = "4.3.0";
 const IN_PYSPARK_ALREADY = /^(hadoop|scala|slf4j|snappy|lz4|jsr305|xz)/;
@@ -28,7 +28,7 @@ export async function installSpark() {
 /** A Spark Connect server with two executor processes, all on loopback. */
 export async function startSpark() {
   const { home, jars } = await installSpark();
-  const [port] = await freePorts(1);
+  const [port] = await freePorts([0]);
   const [scratch, mark, token] = [
     mkdtempSync(join(tmpdir(), "freshet-spark-")),
     `-Dfreshet.cluster=${randomUUID()}`,

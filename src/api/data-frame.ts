@@ -40,8 +40,12 @@ type Made<Schema extends SchemaLike> = NoInfer<InputRow<RowOf<Schema>>>;
  * @example
  * const large = orders.filter(col("amount").gt(100)).select("id", "amount");
  */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- So that a bare `DataFrame` takes a frame of any rows.
-export class DataFrame<Row = any> implements AsyncIterable<Row> {
+export class DataFrame<
+  /* eslint-disable @typescript-eslint/ban-ts-comment, @typescript-eslint/no-explicit-any -- A bare `DataFrame` takes any rows. */
+  /** @ts-ignore A frame only gives rows out, but the compiler cannot see that through the types of its steps. */
+  out Row = any,
+  /* eslint-enable @typescript-eslint/ban-ts-comment, @typescript-eslint/no-explicit-any */
+> implements AsyncIterable<Row> {
   /** @internal */
   readonly session: Session;
   /** @internal */

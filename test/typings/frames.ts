@@ -134,3 +134,9 @@ staff.join(teams, "id", "left_semi").select("team");
 // A frame of unknown rows takes any frame, and any name.
 const anyFrame: DataFrame = staff;
 anyFrame.filter(col("c").gt(1)).withColumn("d", lit(1)).drop("e").select("whatever", col("a.b"));
+
+// A frame can stand for one with fewer columns, and not for one with other types.
+export const narrower: DataFrame<{ id: number | null }> = staff;
+export const open: DataFrame<Record<string, unknown>> = staff;
+// @ts-expect-error The id is no string.
+export const wrong: DataFrame<{ id: string | null }> = staff;

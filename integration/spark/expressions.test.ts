@@ -1,0 +1,55 @@
+import { type DataFrame, Freshet, FreshetError } from "freshet";
+import { DIFFERENCES } from "../../test/conformance/differences";
+import { inputRows, loadCases, recordedRows, roundDoubles } from "../../test/conformance/values";
+import { capturedOutput, quietLogger } from "../../test/support/output";
+import { type SparkCluster, startSpark } from "./cluster";
+import { randomExpressions, ROWS, SCHEMA } from "./random-expressions";
+
+const local = new Freshet({ logger: quietLogger() });
+let spark: SparkCluster;
+let remote: Freshet;
+
+beforeAll(async () => {
+  spark = await startSpark();
+  remote = new Freshet({ remote: spark.remote, logger: quietLogger() });
+});
+
+afterAll(async () => {
+  await remote?.stop();
+  await spark?.stop();
+});
+
+/** Where the two differ on purpose, Spark gives its own answer or Freshet refuses the query before sending it. */
+const cases = loadCases("expressions").filter(({ id }) => !(id in DIFFERENCES));
+
+test.each(cases)("$id", async (recorded) => {
+  const build = (): DataFrame => {
+    const { schema, rows } = recorded.input;
+    const selected = remote.createDataFrame(inputRows(rows, schema), schema as string).selectExpr(...recorded.select);
+    return recorded.then === undefined ? selected : selected.selectExpr(...recorded.then);
+  };
+  if (recorded.error !== undefined) {
+    const error = await (async () => recordedRows(build()))().catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(FreshetError);
+    expect(error.message).not.toMatch(/\n\s+at |\.(scala|java):\d/);
+  } else if (recorded.show !== undefined) {
+    const { n: numRows, truncate, vertical } = recorded.show;
+    expect(await capturedOutput(() => build().show({ numRows, truncate, vertical }))).toBe(recorded.text);
+  } else {
+    expect(await recordedRows(build())).toEqual(roundDoubles(recorded.rows));
+  }
+});
+
+const PER_QUERY = 25;
+
+test.each(Array.from({ length: Number(process.env.SEEDS ?? 40) }, (_, seed) => seed))(
+  "random expressions, seed %i",
+  async (seed) => {
+    const expressions = randomExpressions(PER_QUERY, seed);
+    const answers = async (freshet: Freshet) => {
+      const rows = await recordedRows(freshet.createDataFrame(ROWS, SCHEMA).selectExpr(...expressions));
+      return expressions.map((sql, index) => `${sql} gives ${JSON.stringify(rows.map((row) => row[index]))}`);
+    };
+    expect(await answers(local)).toEqual(await answers(remote));
+  },
+);

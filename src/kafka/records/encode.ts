@@ -5,7 +5,7 @@ import { murmur2 } from "./murmur2";
 import { varintSize, writeVarint } from "./varint";
 
 /** Up to here, copying by words beats making a view and calling into native code. */
-const SHORT = 160;
+const SHORT = 256;
 /** A record's attributes and its time, which is the batch's: a zero byte each. */
 const FIXED_BYTES = 2;
 /** The most that a record's own length and its offset can take. */

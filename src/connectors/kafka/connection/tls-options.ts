@@ -69,7 +69,8 @@ function readFile(path: string, subject: string): string {
   try {
     return readFileSync(path, "latin1");
   } catch (error) {
-    const what = /^[\w+/=\s]{60,}$/.test(path) ? "a file" : path;
+    // What is not spelt like a file's name may be a key that has lost its first line.
+    const what = /\.\w+$/.test(path) ? path : "a file";
     throw new AnalysisError(
       "INVALID_OPTION",
       `${subject} names ${what}, which cannot be read (${codeOf(error)}). Give the path of a PEM file, or its text.`,

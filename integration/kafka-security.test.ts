@@ -1,0 +1,229 @@
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { inspect } from "node:util";
+import {
+  AclOperationTypes as Operation,
+  AclPermissionTypes as Permission,
+  AclResourceTypes as Resource,
+  ResourcePatternTypes,
+} from "kafkajs";
+import { unsecuredToken } from "../src/connectors/kafka/connection/tokens";
+import { Cluster } from "../src/kafka/cluster";
+import { parseAddresses } from "../src/kafka/config";
+import { systemClock } from "../src/support/clock";
+import type { LocalCluster } from "../src/testing/local/local-cluster";
+import { eventually, StockClient, temporaryFolder, uniqueName } from "./support";
+import { type KafkaOptions, kafkaSession } from "./support/kafka-frames";
+import { KEY_PASSWORD, MODULES, PASSWORD, startSecuredBroker } from "./support/secured-broker";
+
+const folder = temporaryFolder();
+const file = (name: string) => join(folder, name);
+const token = unsecuredToken({ sub: "alice" }, 600);
+let cluster: LocalCluster;
+let stock: StockClient;
+let input: string;
+
+beforeAll(async () => {
+  cluster = await startSecuredBroker(folder);
+  stock = new StockClient(cluster.brokers);
+  input = await stock.createTopic("input");
+  await stock.produce(input, ["a", "b".repeat(300_000)]);
+}, 240_000);
+
+afterAll(async () => {
+  await stock?.close();
+  await cluster?.stop();
+});
+
+const at = (listener: string, protocol: string): KafkaOptions => ({
+  "kafka.bootstrap.servers": cluster.nodes[0].address(listener),
+  "kafka.security.protocol": protocol,
+  ...(protocol.endsWith("SSL") && { "kafka.ssl.truststore.location": file("ca.crt") }),
+});
+
+const password = (mechanism: string, secret = PASSWORD) => ({
+  "kafka.sasl.mechanism": mechanism,
+  "kafka.sasl.jaas.config": `${MODULES}.${mechanism === "PLAIN" ? "plain.Plain" : "scram.Scram"}LoginModule required username="alice" password=${JSON.stringify(secret)};`,
+});
+
+const bearer = (settings: string) => ({
+  "kafka.sasl.jaas.config": `${MODULES}.oauthbearer.OAuthBearerLoginModule required ${settings};`,
+});
+
+const login = (options: KafkaOptions) => ({ ...at("LOGIN", "SASL_SSL"), ...options });
+const alice = () => ({ ...at("CLEAR", "SASL_PLAINTEXT"), ...password("PLAIN") });
+const count = (connection: KafkaOptions, topic = input) => kafkaSession(connection).batch({ subscribe: topic }).count();
+
+function copy(connection: KafkaOptions, from: string, options: KafkaOptions) {
+  const writer = kafkaSession(connection).stream({ subscribe: from }).select("value").writeStream.format("kafka");
+  return writer.options({ ...connection, checkpointLocation: temporaryFolder(), ...options }).start();
+}
+
+async function grant(
+  resourceType: Resource,
+  resourceName: string,
+  permissionType: Permission,
+  ...operations: Operation[]
+) {
+  const common = { resourceType, resourceName, resourcePatternType: ResourcePatternTypes.LITERAL, permissionType };
+  const acl = operations.map((operation) => ({ ...common, operation, principal: "User:alice", host: "*" }));
+  await stock.admin.createAcls({ acl });
+  await eventually(async () => {
+    const { resources } = await stock.admin.describeAcls({ ...common, operation: Operation.ANY });
+    expect(resources[0].acls).toHaveLength(operations.length);
+  });
+}
+
+const client = () => ({ "kafka.ssl.keystore.location": file("client.pem"), "kafka.ssl.key.password": KEY_PASSWORD });
+const byName = () => ({ "kafka.bootstrap.servers": cluster.nodes[0].address("TLS").replace("127.0.0.1", "localhost") });
+
+test.each<[string, () => KafkaOptions]>([
+  ["TLS", () => at("TLS", "SSL")],
+  [
+    "TLS with no host check",
+    () => ({ ...at("TLS", "SSL"), ...byName(), "kafka.ssl.endpoint.identification.algorithm": "" }),
+  ],
+  ["mutual TLS", () => ({ ...at("MUTUAL", "SSL"), ...client() })],
+  ["PLAIN with no TLS", alice],
+  ["PLAIN", () => login(password("PLAIN"))],
+  ["SCRAM-SHA-256", () => login(password("SCRAM-SHA-256"))],
+  ["SCRAM-SHA-512", () => login(password("SCRAM-SHA-512"))],
+  ["OAUTHBEARER", () => login(bearer(`unsecuredLoginStringClaim_sub="alice"`))],
+])("reads and writes with %s", async (_, connection) => {
+  const topic = await stock.createTopic("output");
+  const frame = kafkaSession(connection()).batch({ subscribe: input });
+  await frame
+    .select("value")
+    .write.format("kafka")
+    .options({ ...connection(), topic })
+    .save();
+  await eventually(async () => expect(await stock.values(topic)).toEqual(await stock.values(input)));
+});
+
+test.each<[string, () => KafkaOptions, RegExp]>([
+  ["a wrong PLAIN password", () => login(password("PLAIN", "s3cret-not")), /as "alice".*password is wrong/],
+  ["a wrong SCRAM password", () => login(password("SCRAM-SHA-512", "s3cret-not")), /as "alice".*password is wrong/],
+  [
+    "an expired token",
+    () => login(bearer(`unsecuredLoginStringClaim_sub="a" unsecuredLoginLifetimeSeconds=-9`)),
+    /rejected the token/,
+  ],
+  ["another mechanism", () => ({ ...alice(), ...password("SCRAM-SHA-256") }), /takes only PLAIN/],
+  ["no login", () => at("CLEAR", "PLAINTEXT"), /requires SASL authentication, by PLAIN/],
+  ["a login that is not wanted", () => ({ ...alice(), "kafka.bootstrap.servers": cluster.brokers }), /takes no SASL/],
+  ["no TLS", () => at("TLS", "PLAINTEXT"), /expects TLS/],
+  [
+    "an unknown authority",
+    () => ({ ...at("TLS", "SSL"), "kafka.ssl.truststore.location": file("stranger.crt") }),
+    /certificate is not trusted/,
+  ],
+  ["another host name", () => ({ ...at("TLS", "SSL"), ...byName() }), /another host name/],
+  ["no client certificate", () => at("MUTUAL", "SSL"), /wants a client certificate/],
+  [
+    "an unknown client certificate",
+    () => ({ ...at("MUTUAL", "SSL"), "kafka.ssl.keystore.location": file("stranger.pem") }),
+    /wants a client certificate/,
+  ],
+  [
+    "a wrong key password",
+    () => ({ ...at("MUTUAL", "SSL"), ...client(), "kafka.ssl.key.password": "s3cret-not" }),
+    /key's password/,
+  ],
+])("fails without waiting on %s, says so, and quotes no secret", async (_, connection, message) => {
+  const error = await count(connection()).catch((failure) => failure);
+  expect(error.message).toMatch(message);
+  expect(error.code).not.toBe("KAFKA_UNAVAILABLE");
+  expect(inspect(error, { depth: 9 })).not.toContain("s3cret");
+});
+
+test("takes tokens from an endpoint or a file", async () => {
+  const server = createServer((request, response) => {
+    const known = request.headers.authorization === `Basic ${btoa("job:s3cret")}`;
+    response
+      .writeHead(known ? 200 : 401, { connection: "close" })
+      .end(JSON.stringify(known ? { access_token: token() } : {}));
+  });
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  const from = (url: string, settings = "") =>
+    login({ ...bearer(settings), "kafka.sasl.oauthbearer.token.endpoint.url": url });
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/token`;
+  expect(await count(from(url, `clientId="job" clientSecret="s3cret"`))).toBe(2);
+  await expect(count(from(url, `clientId="job" clientSecret="other"`))).rejects.toThrow(
+    /no token for the client "job"/,
+  );
+  server.close();
+  writeFileSync(file("token"), `${token()}\n`);
+  expect(await count(from(pathToFileURL(file("token")).href))).toBe(2);
+});
+
+test("logs in again on the same connection, with a new token from the callback", async () => {
+  const callback = jest.fn(token);
+  const signal = new AbortController().signal;
+  const secured = new Cluster(
+    {
+      brokers: parseAddresses(cluster.nodes[0].address("LOGIN"))!,
+      tls: { ca: readFileSync(file("ca.crt"), "utf8") },
+      sasl: { mechanism: "OAUTHBEARER", token: callback },
+    },
+    { clock: systemClock, signal, waiting: () => () => {}, patienceMs: () => 0 },
+  );
+  const failures: unknown[] = [];
+  await eventually(async () => {
+    await Promise.all([1, 2, 3].map(() => secured.describe([input]))).catch((error) => failures.push(error));
+    expect(callback.mock.calls.length).toBeGreaterThan(2);
+  });
+  secured.close();
+  expect(failures).toEqual([]);
+});
+
+test("names the topic, group or transactional id that is denied", async () => {
+  const [hidden, described, topic] = await Promise.all(
+    ["hidden", "seen", "out"].map((name) => stock.createTopic(name)),
+  );
+  const [group, transactionalId] = [uniqueName("group"), uniqueName("id")];
+  await stock.produce(described, ["a"]);
+  await grant(Resource.TOPIC, hidden, Permission.DENY, Operation.ALL);
+  await grant(Resource.TOPIC, described, Permission.ALLOW, Operation.DESCRIBE);
+  await grant(Resource.GROUP, group, Permission.DENY, Operation.ALL);
+  await grant(Resource.TRANSACTIONAL_ID, transactionalId, Permission.DENY, Operation.ALL);
+  const { save } = kafkaSession(alice());
+  const denied = (name: string) => ({ code: "KAFKA_NOT_AUTHORIZED", message: expect.stringContaining(name) });
+  await expect(count(alice(), hidden)).rejects.toMatchObject(denied(hidden));
+  await expect(count(alice(), described)).rejects.toMatchObject(denied(described));
+  await expect(save([["a"]], "value STRING", { topic: described })).rejects.toMatchObject(denied(described));
+  await expect(copy(alice(), input, { topic, transactionalId: group })).rejects.toMatchObject(denied(group));
+  await expect(copy(alice(), input, { topic, transactionalId })).rejects.toThrow(/transactional id.*at-least-once/);
+});
+
+test("finds the record that is too large for a topic whose settings it may not read", async () => {
+  const [from, topic] = [
+    await stock.createTopic("input"),
+    await stock.createTopic("small", 1, { "max.message.bytes": "1000" }),
+  ];
+  await grant(Resource.TOPIC, topic, Permission.ALLOW, Operation.READ, Operation.WRITE);
+  await stock.produce(from, [...Array<string>(50).fill("a".repeat(100)), "b".repeat(2000)]);
+  const query = await copy(alice(), from, { topic });
+  await expect(query.awaitTermination()).rejects.toMatchObject({ code: "RECORD_TOO_LARGE", topic: from, offset: 50n });
+  expect(await stock.values(topic)).toEqual([]);
+});
+
+test("refuses an output topic that the broker will not create", async () => {
+  await expect(copy(alice(), input, { topic: `${input}x` })).rejects.toThrow(/Did you mean.*create it first/);
+});
+
+test("waits for a broker that restarts, says so, and goes on exactly once", async () => {
+  const [from, topic] = [await stock.createTopic("input"), await stock.createTopic("output")];
+  await stock.produce(from, ["before"]);
+  const query = await copy(login(password("SCRAM-SHA-256")), from, { topic });
+  await query.processAllAvailable();
+  await cluster.nodes[0].kill();
+  await eventually(() => expect(query.status.message).toContain(cluster.nodes[0].address("LOGIN")));
+  await cluster.nodes[0].start();
+  await stock.produce(from, ["after"]);
+  await eventually(async () => expect(await stock.values(topic)).toEqual(["before", "after"]));
+  expect(JSON.stringify([query.status, query.recentProgress])).not.toContain("s3cret");
+}, 240_000);

@@ -11,7 +11,7 @@ function frameOf(calls: any[][], frames: script.Frames): DataFrame {
       case "groupBy":
         return frame.groupBy(...args[0].map(expr)).agg(...args[1].map(expr));
       case "join":
-        return frame.join(frameOf(args[0], frames), Array.isArray(args[1]) ? args[1] : expr(args[1]), args[2]);
+        return frame.join(frameOf(args[0], frames), args[1], args[2]);
       case "union":
         return frame.union(frameOf(args[0], frames));
       default:

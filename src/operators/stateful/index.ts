@@ -99,7 +99,7 @@ export class StatefulOperators {
           batch,
           lateUpTo: watermarks.previous - lag,
           watermark: watermarks.current - lag,
-          divertsLateRows,
+          divertsLateRows: divertsLateRows(node),
         }),
       );
   }

@@ -3,6 +3,7 @@
 export const FORBIDDEN_CHARACTER = /[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/;
 
 const PREDEFINED = new Map(Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }));
+const [TAB, LINE_FEED, RETURN, SPACE] = Buffer.from("\t\n\r ");
 const LONGEST_REFERENCE = 32;
 const PIECES_PER_JOIN = 4096;
 
@@ -38,5 +39,20 @@ function characterOf(name: string): string | undefined {
 
 /** An attribute's value as XML normalizes it. */
 export function decodeAttribute(text: string): string | { readonly invalid: string } {
-  return text.includes("<") ? { invalid: "<" } : decodeReferences(text.replace(/[\t\n]/g, " "));
+  if (text.includes("<")) return { invalid: "<" };
+  if (!/[\t\n]/.test(text)) return decodeReferences(text);
+  const spaced = Buffer.from(text).map((byte) => (byte === TAB || byte === LINE_FEED ? SPACE : byte));
+  return decodeReferences(Buffer.from(spaced).toString());
+}
+
+/** Makes every line end a line feed. This and the above work on bytes: `replace` takes heap for each match. */
+export function normalizeLineEnds(text: string): string {
+  if (!text.includes("\r")) return text;
+  const bytes = Buffer.from(text);
+  let length = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const isReturn = bytes[at] === RETURN;
+    if (!isReturn || bytes[at + 1] !== LINE_FEED) bytes[length++] = isReturn ? LINE_FEED : bytes[at];
+  }
+  return bytes.toString("utf8", 0, length);
 }

@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
-import { FORBIDDEN_CHARACTER } from "./characters";
+import { FORBIDDEN_CHARACTER, normalizeLineEnds } from "./characters";
 import type { Element } from "./element";
 import { parseWithLibrary } from "./general";
 import { scanDocument } from "./scanner";
 
-/** A document is held as a tree, at a few hundred bytes for each. */
+/** A document is held as a tree, at a few hundred bytes for each tag or attribute. */
 export const MOST_TAGS = 1_000_000;
 
 /** Gives the root element of a document in UTF-8, or the reason why it is malformed. */
@@ -16,14 +16,15 @@ export function parseDocument(bytes: Buffer, start: number, end: number): Elemen
   const forbidden = FORBIDDEN_CHARACTER.exec(text);
   if (forbidden !== null) return `XML cannot hold the character ${JSON.stringify(forbidden[0])}.`;
   if (text.length > MOST_TAGS && countTags(text) > MOST_TAGS) {
-    return `It has more than ${MOST_TAGS} tags. Split it, or read it as a file with a "rowTag" further in.`;
+    return `It has more than ${MOST_TAGS} tags and attributes. Split it, or read it as a file with a "rowTag" further in.`;
   }
-  if (text.includes("\r")) text = text.replace(/\r\n?/g, "\n");
+  text = normalizeLineEnds(text);
   return scanDocument(text) ?? parseWithLibrary(text);
 }
 
 function countTags(text: string): number {
+  const marks = /<|=\s*["']/g;
   let count = 0;
-  for (let at = text.indexOf("<"); at >= 0 && count <= MOST_TAGS; at = text.indexOf("<", at + 1)) count++;
+  while (count <= MOST_TAGS && marks.test(text)) count++;
   return count;
 }

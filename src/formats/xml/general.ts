@@ -95,7 +95,8 @@ function setTextsAside(text: string, texts: string[]): string {
       end = endOfTag(text, at, false);
       if (end - at > LONGEST_TAG) throw new RangeError(`A tag is longer than ${LONGEST_TAG} characters`);
       if (text[at + 1] === "!") throw new SyntaxError(`${excerpt(text.slice(at, end), 20)} is not a tag`);
-      parts.push(text.slice(at, end));
+      // The library takes quadratic time over a run of spaces.
+      parts.push(text.slice(at, end).replace(/("[^"]*"|'[^']*')|[ \t\n]+/g, (_, quoted?: string) => quoted ?? " "));
       sawTag = true;
     }
   }

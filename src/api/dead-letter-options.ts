@@ -68,7 +68,7 @@ function toTopic(topic: string, options: Options, plan: Plan, sink: SinkSpec): D
     throw invalid(`The query reads "${topic}", so its dead letters would come back for ever. Choose another topic.`);
   }
   const connection = Object.entries(peers[0].options).filter(([name]) => CONNECTION_OPTION.test(name));
-  const transactionalId = optionOf(sink, "transactionalId");
+  const transactionalId = optionOf(sink, "transactionalId") ?? optionOf(sink, "kafka.transactional.id");
   const inherited = mergeOptions(Object.fromEntries(connection), {
     delivery: optionOf(sink, "delivery"),
     transactionalId: transactionalId && `${transactionalId}-dead-letters`,

@@ -149,7 +149,7 @@ export class QueryHandle<Row> implements StreamingQuery<Row> {
     const { exception, host } = this;
     this.isActive = false;
     release();
-    const isHeard = host.ended(this) || this.outcome.isAwaited;
+    const isHeard = host.ended(this as QueryHandle<unknown>) || this.outcome.isAwaited;
     if (exception !== undefined && !isHeard) {
       host.settings.logger.error(
         `The query ${this.name ?? this.id} failed with ${exception.code}: ${exception.message}`,

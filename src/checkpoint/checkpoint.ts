@@ -9,6 +9,7 @@ import { type Change, endOf, type KeyValueStore, pagesOf } from "./key-value-sto
 import { type Attempt, emptyLog, type Log, type PlannedBatch } from "./log";
 import type { Notebook } from "./notebook";
 import { PendingState } from "./pending-state";
+import { writeStateCatalog } from "./state-catalog";
 import type { StateStore } from "./state-store";
 
 const [LOG, DESCRIPTION, REDO] = ["log", "description", "redo"];
@@ -108,6 +109,11 @@ export class Checkpoint {
   async describe(description: QueryDescription, offsets = this.log.committed.offsets): Promise<void> {
     await this.write({ committed: { ...this.log.committed, offsets } }, [[DESCRIPTION, serialize(description)]]);
     this.described = description;
+  }
+
+  /** Puts right the copy of the state's descriptions that is read without opening the checkpoint. */
+  async catalog(): Promise<void> {
+    if (this.store.isFolder) await writeStateCatalog(this.location, this.described?.states ?? []);
   }
 
   /** Makes the next batch start elsewhere. Call `discard` first. */

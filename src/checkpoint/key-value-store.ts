@@ -5,6 +5,8 @@ export type Change = readonly [key: string, value: Buffer | null];
 export interface KeyValueStore {
   /** Names it in messages. */
   readonly location: string;
+  /** Whether `location` is a folder that outlasts the query. */
+  readonly isFolder?: boolean;
   getMany(keys: readonly string[]): Promise<(Buffer | undefined)[]>;
   /** The first entries from `from` up to but not including `to`. It may give fewer than `limit`, but none only at the end. */
   range(from: string, to: string, limit: number): Promise<[key: string, value: Buffer][]>;

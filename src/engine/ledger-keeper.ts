@@ -20,6 +20,8 @@ export interface Tenant {
   readonly checkpointLocation: string;
   /** Whether it may take the sink over from another query. */
   readonly mayEvict: boolean;
+  /** Whether this ledger says which run is the live one. Only one of a query's may, or two runs could each win one. */
+  readonly decides: boolean;
   readonly ruling?: Ruling;
   readonly environment: Environment;
 }
@@ -70,7 +72,8 @@ export class LedgerKeeper {
   private judge(marker: Marker | undefined, { settled, unsettled }: Expectation): "settled" | "unsettled" | "unknown" {
     if (marker === undefined) return "unknown";
     // A timeout looks just like being fenced. Only the run id tells them apart, and fencing back would start a duel.
-    if (this.markedAt !== undefined && marker.runId !== this.tenant.runId) throw this.replaced(marker);
+    const isAnothers = this.markedAt !== undefined && marker.runId !== this.tenant.runId;
+    if (isAnothers && (this.tenant.decides || marker.queryId !== this.tenant.queryId)) throw this.replaced(marker);
     if (marker.queryId !== this.tenant.queryId) {
       if (marker.batchId < 0 || this.tenant.mayEvict) return "unknown";
       throw this.foreign(marker);

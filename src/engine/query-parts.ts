@@ -56,18 +56,33 @@ export async function openParts(
     sources.push(own(await provider.open(spec, environment, checkpoint.notebook(`source-${index}`))));
   }
 
-  const connect = async (role: "sink" | "dead-letters", spec: SinkSpec): Promise<[Sink, LedgerKeeper?]> => {
+  const connect = async (
+    role: "sink" | "dead-letters",
+    spec: SinkSpec,
+    decides: boolean,
+  ): Promise<[Sink, LedgerKeeper?]> => {
     const queryId = role === "sink" ? checkpoint.log.queryId : `${checkpoint.log.queryId}-${role}`;
     const notebook = checkpoint.notebook(role);
     const sink = own(await runtime.sinkProvider(spec.format).open(spec, { environment, queryId, notebook }));
     const subject = `the ${role === "sink" ? "sink" : "dead-letter sink"} ${sink.description}`;
     // A query with a temporary checkpoint is a new one each time, and starts over by design.
     const mayEvict = checkpointLocation === undefined;
-    const tenant = { queryId, runId, subject, checkpointLocation: checkpoint.location, mayEvict, ruling, environment };
+    const tenant = {
+      queryId,
+      runId,
+      subject,
+      checkpointLocation: checkpoint.location,
+      mayEvict,
+      decides,
+      ruling,
+      environment,
+    };
     return [sink, sink.ledger && new LedgerKeeper(sink.ledger, tenant)];
   };
-  const [sink, keeper] = await connect("sink", definition.sink);
-  const [letterSink, letterKeeper] = deadLetter ? await connect("dead-letters", deadLetter.sink) : [];
+  const [sink, keeper] = await connect("sink", definition.sink, true);
+  const [letterSink, letterKeeper] = deadLetter
+    ? await connect("dead-letters", deadLetter.sink, keeper === undefined)
+    : [];
 
   return {
     ...{ runId, environment, runtime, checkpoint, sink, keeper },

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Log } from "../checkpoint/log";
-import { writeStateCatalog } from "../checkpoint/state-catalog";
 import { CheckpointError } from "../support/errors";
 import type { Expectation } from "./ledger-keeper";
 import type { QueryParts } from "./query-parts";
@@ -17,7 +16,7 @@ export async function admit(parts: QueryParts, name: string | undefined): Promis
   await verify(parts);
   if (!resumes) await checkpoint.describe(description, await sources.initialOffsets());
   else if (!isDeepStrictEqual(description, checkpoint.description)) await checkpoint.describe(description);
-  await writeStateCatalog(checkpoint.location, description.states);
+  await checkpoint.catalog();
 }
 
 /** Reads the markers without fencing, so that a stale copy, or a job that was replaced, leaves the live one alone. */

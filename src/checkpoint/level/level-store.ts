@@ -18,6 +18,7 @@ const heldFolders = new Set<string>();
  * stays untouched. Until then, reads go to a preview.
  */
 export class LevelStore implements KeyValueStore {
+  readonly isFolder = true;
   private preview: Preview | undefined;
   private real: { readonly database: Database; readonly header: HeaderWriter } | undefined;
   private writes = 0;

@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
-import type { Ledger, Marker } from "../../../engine/sink";
-import { CheckpointError } from "../../../support/errors";
+import { Interrupted, type Ledger, type Marker } from "../../../engine/sink";
 import { type Disk, ignoring, writeFailure } from "./disk";
 import {
   damagedManifest,
@@ -143,11 +142,11 @@ export class FileLedger implements Ledger {
     return join(this.home, `_commit-${number}`);
   }
 
-  private replaced(): CheckpointError {
-    return new CheckpointError(
+  /** The marker settles it: the other writer may be a stale copy, which gives way once it has fenced. */
+  private replaced(): Interrupted {
+    return new Interrupted(
       "QUERY_REPLACED",
-      `This job was replaced: another has taken over the output folder ${this.root}. Nothing was lost or repeated. ` +
-        "Run one job per folder.",
+      `Another job has fenced the output folder ${this.root}, so this one may have been replaced. Run one job per folder.`,
     );
   }
 }

@@ -1,0 +1,189 @@
+import type { Duplex } from "node:stream";
+import { storageError } from "../../src/checkpoint/errors";
+import type { KeyValueStore } from "../../src/checkpoint/key-value-store";
+import { jsonFileWriter } from "../../src/connectors/file/formats/json";
+import type { Disk } from "../../src/connectors/file/write/disk";
+import { fileSink } from "../../src/connectors/file/write/provider";
+import { sinkProvider, sourceProvider } from "../../src/connectors/registry";
+import type { QueryDefinition } from "../../src/engine/query-definition";
+import type { SinkProvider } from "../../src/engine/sink";
+import type { SourceProvider } from "../../src/engine/source";
+import { StreamRun } from "../../src/engine/stream-run";
+import type { Clock } from "../../src/support/clock";
+import { openConnection } from "../../src/testing/stand-in/connection";
+import { apiOf, respond } from "../../src/testing/stand-in/requests";
+import type { MemoryStore } from "../support/memory-store";
+import { type Fault, NETWORK_FAULTS, PROCESS_FAULTS, type World } from "./world";
+
+const STORAGE_FAULTS: readonly Fault[] = [...PROCESS_FAULTS, "crash", "disk error"];
+const REQUEST_FAULTS: readonly Fault[] = [...PROCESS_FAULTS, ...NETWORK_FAULTS, ...NETWORK_FAULTS];
+const WRITING_REQUEST = /Produce|Txn|InitProducerId/;
+
+/** How a job's process ended: by a fault that killed it, by an error, or by being stopped. */
+export type Ending = { readonly fault?: Fault; readonly error?: unknown };
+
+/** One process that runs the real engine. All its I/O and all its waiting go through here, where faults strike. */
+export class Job {
+  readonly ended: Promise<Ending>;
+  isRunning = false;
+  private readonly run: StreamRun;
+  private readonly links: Duplex[] = [];
+  private end!: (ending: Ending) => void;
+  /** While it is set, nothing reaches the process. It never resolves once the process is dead. */
+  private frozen: Promise<void> | undefined;
+  private isDead = false;
+
+  /** @param onCopy Starts a second instance from a copy of the checkpoint. */
+  constructor(
+    private readonly world: World,
+    private readonly name: string,
+    definition: QueryDefinition,
+    store: MemoryStore,
+    private readonly onCopy: () => void,
+  ) {
+    const { scheduler, random } = world;
+    const clock: Clock = {
+      now: () => scheduler.now(),
+      sleep: (ms, signal) => scheduler.sleep(ms, signal).then(() => this.frozen),
+    };
+    const log = (line: string) => world.note(`${name} logs: ${line}`);
+    const runtime = {
+      settings: {
+        timeZone: "UTC",
+        threads: 1,
+        clock,
+        logger: { debug: log, info: log, warn: log, error: log },
+        warn: log,
+      },
+      sourceProvider: (format: string) => this.dialling(sourceProvider(format)),
+      sinkProvider: (format: string) =>
+        format === "json"
+          ? fileSink(jsonFileWriter, this.disk())
+          : format === "kafka"
+            ? this.dialling(sinkProvider(format))
+            : sinkProvider(format),
+      openStore: async () => this.store(store),
+      spillBytes: random.pick([1, 600, undefined]),
+    };
+    const observer = { progress: () => {}, idle: () => {}, aroundBatch: (batch: () => Promise<void>) => batch() };
+    this.run = new StreamRun(definition, runtime, observer);
+    this.ended = new Promise((resolve) => (this.end = resolve));
+    this.live().then(
+      () => this.die({}),
+      (error) => this.die({ error }),
+    );
+  }
+
+  drained(): Promise<void> {
+    return this.run.drained();
+  }
+
+  stop(): void {
+    this.run.stop();
+  }
+
+  private async live() {
+    await this.run.start();
+    this.isRunning = true;
+    await this.run.run();
+  }
+
+  private die(ending: Ending) {
+    if (this.isDead) return;
+    [this.isDead, this.isRunning, this.frozen] = [true, false, new Promise(() => {})];
+    for (const link of this.links) link.removeAllListeners().destroy();
+    this.end(ending);
+  }
+
+  private strike(fault: Fault | undefined) {
+    if (this.isDead) return;
+    if (fault === "crash" || fault === "power cut" || fault === "expired marker") this.die({ fault });
+    if (fault === "stop") this.stop();
+    if (fault === "second instance") this.onCopy();
+    if (fault === "pause" || fault === "second instance") {
+      this.frozen ??= this.world.scheduler
+        .sleep(this.world.drawDelay())
+        .then(() => (this.isDead ? this.frozen : (this.frozen = undefined)));
+    }
+  }
+
+  /** One operation on a disk. A fault strikes just before it takes effect, or just after. */
+  private async step<T>(label: string, changes: boolean, operation: () => Promise<T>): Promise<T> {
+    const { world } = this;
+    if (changes) await world.scheduler.sleep(1);
+    await this.frozen;
+    const fault = world.drawFault(`${this.name} ${label}`, STORAGE_FAULTS, changes);
+    const suffer = async () => {
+      if (fault === "disk error") throw Object.assign(new Error("No space left on device"), { code: "ENOSPC" });
+      this.strike(fault);
+      await this.frozen;
+    };
+    if (fault === undefined) return operation();
+    if (world.random.oneIn(2)) return suffer().then(operation);
+    const result = await operation();
+    await suffer();
+    return result;
+  }
+
+  private store(store: MemoryStore): KeyValueStore {
+    let failure: unknown;
+    return {
+      location: `checkpoint ${this.name}`,
+      getMany: (keys) => store.getMany(keys),
+      range: (from, to, limit) => store.range(from, to, limit),
+      close: async () => {},
+      // Like the real store, it takes no write after one that failed.
+      write: async (changes, { sync }) => {
+        if (failure !== undefined) throw failure;
+        await this.step(`checkpoint write${sync ? ", synced" : ""}`, true, () => store.write(changes, { sync })).catch(
+          (error) => {
+            throw (failure = storageError(this.name, error));
+          },
+        );
+      },
+    };
+  }
+
+  private disk(): Disk {
+    return new Proxy(this.world.disk, {
+      get:
+        (disk, method: keyof Disk) =>
+        (path: string, ...rest: unknown[]) =>
+          this.step(`${method} ${path}`, method !== "read" && method !== "list", () =>
+            Reflect.apply(disk[method], disk, [path, ...rest]),
+          ),
+    });
+  }
+
+  private dialling<P extends SourceProvider | SinkProvider>(provider: P): P {
+    const open = (spec: object, ...rest: unknown[]) =>
+      Reflect.apply(provider.open!, provider, [{ ...spec, handle: { dial: () => this.dial() } }, ...rest]);
+    return { ...provider, open };
+  }
+
+  private dial(): Duplex {
+    const { world } = this;
+    const { broker, scheduler } = world;
+    const link = openConnection(async (request, signal) => {
+      const api = apiOf(request).name;
+      const changes = WRITING_REQUEST.test(api);
+      if (changes) await scheduler.sleep(1);
+      const fault = this.isDead ? undefined : world.drawFault(`${this.name} ${api}`, REQUEST_FAULTS, changes);
+      this.strike(fault);
+      if (fault === "lost request") throw new Error(fault);
+      // The client has long given up on it, or died, when it arrives.
+      if (fault === "late request" && world.random.oneIn(2)) link.destroy();
+      if (fault === "late request" || (this.isDead && world.random.oneIn(2))) {
+        await scheduler.sleep(world.drawDelay());
+        world.note(`${this.name} ${api} arrives`);
+      }
+      const response = await respond(broker, request, signal);
+      if (fault === "lost reply") throw new Error(fault);
+      if (fault === "delayed reply") await scheduler.sleep(world.drawDelay());
+      if (!this.isDead) await this.frozen;
+      return response;
+    });
+    this.links.push(link);
+    return link;
+  }
+}

@@ -1,0 +1,65 @@
+import { deadLetterSpec } from "../../src/api/dead-letter-options";
+import type { BatchCallback } from "../../src/connectors/foreach-batch";
+import { rowsOf } from "../../src/data/rows";
+import type { QueryDefinition } from "../../src/engine/query-definition";
+import type { SinkSpec } from "../../src/engine/sink";
+import { type Plan, schemaOf } from "../../src/plan/nodes";
+import { CONNECTION, type Workload, WORKLOADS } from "./workloads";
+import { TRANSACTION_TIMEOUT_MS, type World } from "./world";
+
+export type SinkKind = "kafka" | "files" | "foreachBatch" | "kafka, at least once";
+
+const TRANSACTIONS = { "kafka.transaction.timeout.ms": String(TRANSACTION_TIMEOUT_MS) };
+const LINES = new Map(WORKLOADS.map((each) => [each, each.frame.selectExpr("to_json(struct(*)) AS value").plan]));
+
+/** The query that a seed draws, and how to read back what it wrote. */
+export interface Scenario {
+  readonly workload: Workload;
+  readonly sink: SinkKind;
+  readonly definition: QueryDefinition;
+  output(): string[];
+  deadLetters(): string[];
+}
+
+export function drawScenario(world: World, forcedSink?: SinkKind): Scenario {
+  const { random } = world;
+  const workload = random.pick(WORKLOADS);
+  const { outputMode } = workload;
+  const kind =
+    forcedSink ??
+    random.pick<SinkKind>(["kafka", "kafka", outputMode === "append" ? "files" : "kafka", "foreachBatch"]);
+  const plan = kind === "files" ? workload.frame.plan : LINES.get(workload)!;
+  const sink: SinkSpec = { ...sinkOf(kind, world, plan), schema: schemaOf(plan), partitionBy: [], outputMode };
+  const lettersGoToKafka = random.oneIn(2);
+  const destination = lettersGoToKafka ? { topic: "dead", options: TRANSACTIONS } : { path: "/dead" };
+  const deadLetter = workload.hasDeadLetters ? deadLetterSpec(destination, plan, sink) : undefined;
+  const trigger = { kind: "interval", ms: random.pick([0, 0, 20]) } as const;
+  return {
+    workload,
+    sink: kind,
+    definition: { plan, sink, outputMode, trigger, deadLetter, checkpointLocation: "checkpoint" },
+    output: () =>
+      kind === "files"
+        ? world.disk.lines("/out")
+        : kind === "foreachBatch"
+          ? world.deliveries.flat()
+          : world.consume("out"),
+    deadLetters: () =>
+      lettersGoToKafka ? world.consume("dead") : world.disk.lines("/dead").map((line) => JSON.parse(line).text),
+  };
+}
+
+function sinkOf(kind: SinkKind, world: World, plan: Plan): Pick<SinkSpec, "format" | "options" | "handle"> {
+  if (kind === "files") return { format: "json", options: { path: "/out" } };
+  if (kind === "foreachBatch") {
+    // It is at least once, and exact for a consumer that lets a batch replace any other with the same id.
+    const handle: BatchCallback = (chunks, batchId) => {
+      world.deliveries[batchId] = chunks
+        .flatMap((chunk) => rowsOf(chunk, schemaOf(plan)))
+        .map(({ value }) => String(value));
+    };
+    return { format: "foreachBatch", options: {}, handle };
+  }
+  const delivery = kind === "kafka" ? "exactly-once" : "at-least-once";
+  return { format: "kafka", options: { ...CONNECTION, ...TRANSACTIONS, topic: "out", delivery } };
+}

@@ -1,0 +1,28 @@
+import { simulate } from "./simulate";
+import { NETWORK_FAULTS, PROCESS_FAULTS } from "./world";
+
+const SEEDS = 300;
+
+test(`output, state and dead letters are exact under the faults of ${SEEDS} seeds`, async () => {
+  const seen = new Set<string>();
+  for (let seed = 1; seed <= SEEDS; seed++) {
+    const { failure, faults, refusals } = await simulate(seed);
+    expect(failure).toBeUndefined();
+    for (const each of [...faults, ...refusals]) seen.add(each);
+  }
+  const refusals = ["DISK_FULL", "QUERY_REPLACED", "CHECKPOINT_STALE", "CHECKPOINT_BATCH_IN_DOUBT"];
+  expect([...seen]).toEqual(expect.arrayContaining([...PROCESS_FAULTS, ...NETWORK_FAULTS, ...refusals]));
+});
+
+test("a seed replays step for step", async () => {
+  const steps = async () => (await simulate(29)).trace.map((line) => line.replace(/[\da-f]{8}[\da-f-]*/g, "…"));
+  expect(await steps()).toEqual(await steps());
+});
+
+test("the checks do find the duplicates of a sink that is at least once", async () => {
+  let failure: string | undefined;
+  for (let seed = 1; seed <= SEEDS && failure === undefined; seed++) {
+    ({ failure } = await simulate(seed, "kafka, at least once"));
+  }
+  expect(failure).toMatch(/--seed \d+\n.*(must arrive once|is repeated|deep-equal)/);
+});

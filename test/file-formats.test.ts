@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { Freshet } from "freshet";
+import { type DataFrame, Freshet } from "freshet";
 import { dataFiles, fileWith, folderWith } from "./support/files";
 import { quietLogger } from "./support/output";
 
@@ -23,7 +23,7 @@ const written = createDataFrame([
 ], SCHEMA);
 const everyType = written.withColumn("ts", written.col("ts").cast("timestamp"));
 
-async function expectEveryType(frame: ReturnType<typeof read.load>) {
+async function expectEveryType(frame: DataFrame) {
   expect(frame.schema.simpleString()).toBe(everyType.schema.simpleString());
   // As text, since a Date would hide the microseconds.
   expect(await frame.withColumn("ts", frame.col("ts").cast("string")).collect()).toEqual(await written.collect());

@@ -115,6 +115,11 @@ describe("JSON", () => {
     expect(await read.options(options).json(fileWith(content)).collect()).toEqual(rows);
   });
 
+  test("tells of keys that are spelt otherwise than the schema", async () => {
+    await read.schema("user STRUCT<first_name: STRING>, n INT").json(fileWith('{"user":{"firstName":"A"}}')).collect();
+    expect(logger.warnings).toEqual([expect.stringMatching(/user.first_name is null.*"firstName"/)]);
+  });
+
   test("inference sees the last record of a long file", async () => {
     const frame = read.json(fileWith(gzipSync(`${'{"a":1}\n'.repeat(70_000)}{"a":1.5,"z":true}`)));
     expect(frame.schema.simpleString()).toBe("struct<a:double,z:boolean>");

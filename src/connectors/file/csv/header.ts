@@ -1,15 +1,12 @@
 import { DataError, excerpt } from "../../../support/errors";
 import { nearest } from "../../../support/suggest";
+import { looseName } from "../column-names";
 
 /** From the strictest way to compare two names to the loosest. */
 const SPELLINGS: readonly ((name: string) => string)[] = [
   (name) => name,
   (name) => name.normalize().trim().toLowerCase(),
-  (name) =>
-    name
-      .normalize("NFKC")
-      .toLowerCase()
-      .replace(/[\s_\-\p{Cf}]+/gu, ""),
+  looseName,
 ];
 
 /** Column names from a header's cells. As in Spark, an empty or repeated one gets its position. */

@@ -49,7 +49,7 @@ export function checkNoTitle(sample: Sample, columns: readonly string[] | undefi
   const width = usualWidth(sample);
   const isHeader = (row: readonly string[]): boolean => {
     if (columns !== undefined) return countNamed(row, columns) === columns.length;
-    const isFuller = filled(row) > filled(first) && (filled(first) === 1 || first.length < width);
+    const isFuller = filled(row) > filled(first) && (filled(first) <= width / 2 || first.length < width);
     return (
       isFuller && row.length === width && filled(row) > width / 2 && !row.some((cell) => /^\s*-?[\d.,]+\s*$/.test(cell))
     );

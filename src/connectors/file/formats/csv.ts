@@ -1,5 +1,5 @@
 import { type Usage, usageAt } from "../../../data/chunk";
-import { field, STRING, type StructType, structType, VOID } from "../../../data/types";
+import { field, type Field, STRING, type StructType, structType, VOID } from "../../../data/types";
 import { vectorOf } from "../../../data/values";
 import { structVector } from "../../../data/vector";
 import { csvFormat } from "../../../formats/csv";
@@ -14,7 +14,7 @@ import { placeColumns } from "../csv/header";
 import { inferCsv } from "../csv/infer";
 import { countNamed } from "../csv/layout";
 import { type CsvFile, openCsvFile, readCsvFileOptions } from "../csv/open-file";
-import { adviceOnText, misspelling, type Spelling } from "../csv/spellings";
+import { adviceOnText, misspelling } from "../csv/spellings";
 import type { FileReaderFactory } from "../read/file-reader";
 import { recordChunks } from "../read/record-chunks";
 import type { FileWriterFactory } from "../write/file-writer";
@@ -30,8 +30,6 @@ export const csvFileReader: FileReaderFactory = (options, { timeZone, warn }) =>
 
   const open = (path: string, columns?: readonly string[]): CsvFile => openCsvFile(path, fileOptions, columns, warn);
   const withSeparator = (sep: string): OptionReader => options.with({ sep, delimiter: undefined });
-  const spellingOf = ({ dialect }: CsvFile): Spelling => ({ text, hasLocale, separator: dialect.separator });
-  const cellsAt = ({ sample }: CsvFile, position: number): string[] => sample.map((row) => row[position] ?? "");
 
   /** Where each column is among the file's cells. */
   const place = ({ header, sample }: CsvFile, columns: readonly string[]): number[] => {
@@ -45,6 +43,28 @@ export const csvFileReader: FileReaderFactory = (options, { timeZone, warn }) =>
     return columns.map((_, index) => index);
   };
 
+  const checkCells = (
+    file: CsvFile,
+    fields: readonly Field[],
+    positions: number[],
+    expectsMalformed: boolean,
+  ): void => {
+    const { header, sample, dialect } = file;
+    const spelling = { text, hasLocale, separator: dialect.separator, expectsMalformed };
+    fields.forEach((column, index) => {
+      const cells = sample.map((row) => row[positions[index]] ?? "");
+      const error = misspelling(column, cells, spelling);
+      if (error !== undefined) throw error;
+      const advice = infersTypes && column.type.kind === "string" ? adviceOnText(cells, spelling) : undefined;
+      if (advice !== undefined) warn(`The CSV column ${column.name} is read as text. ${advice}`);
+    });
+    const isPadded = (row: readonly string[]): boolean =>
+      row.length > 1 && row.slice(1).every((cell) => cell[0] === " ");
+    if (header !== undefined && isPadded(header) && sample.some(isPadded)) {
+      warn('A CSV file has a space after each separator, which text keeps. Set "ignoreLeadingWhiteSpace" to drop it.');
+    }
+  };
+
   return {
     knowsColumns: false,
     infer(eachFile) {
@@ -56,21 +76,14 @@ export const csvFileReader: FileReaderFactory = (options, { timeZone, warn }) =>
     open(schema, request) {
       const cellFields = schema.fields.filter(({ name }) => name !== corruptName);
       const columns = cellFields.map(({ name }) => name);
-      // Whoever has said what becomes of malformed records gets just that.
-      const isGuarded = !mode.explicit && !request.rejects.divertsRows && columns.length === schema.fields.length;
+      const expectsMalformed = mode.explicit || request.rejects.divertsRows || columns.length < schema.fields.length;
       const parsers = new Map<string, Parser>();
 
       return function* (path) {
         const file = open(path, columns);
         try {
           const positions = place(file, columns);
-          cellFields.forEach((column, index) => {
-            const [cells, spelling] = [cellsAt(file, positions[index]), spellingOf(file)];
-            const error = isGuarded ? misspelling(column, cells, spelling) : undefined;
-            if (error !== undefined) throw error;
-            const advice = infersTypes && column.type.kind === "string" ? adviceOnText(cells, spelling) : undefined;
-            if (advice !== undefined) warn(`The CSV column ${column.name} is read as text. ${advice}`);
-          });
+          checkCells(file, cellFields, positions, expectsMalformed);
           const width = file.header === undefined || enforceSchema ? columns.length : file.header.length;
           let next = 0;
           const places = schema.fields.map(({ name }) => (name === corruptName ? width : positions[next++]));

@@ -5,7 +5,7 @@ import { type DataType, elementType, isIntegral, sameType, sqlType, type StructT
 import { type Value, valuesOf, vectorOf } from "../../../data/values";
 import { structVector, type Vector } from "../../../data/vector";
 import { jsonFormat } from "../../../formats/json";
-import { INTEGER_BOUNDS } from "../../../formats/scalar-text";
+import { integerBound } from "../../../formats/scalar-text";
 import { ChunkFaults } from "../../../operators/chunk-faults";
 import { DataError } from "../../../support/errors";
 import { OptionReader } from "../../../support/options";
@@ -118,7 +118,7 @@ function widening(from: DataType, to: DataType): ((value: number | bigint) => Va
 /** Avro has no integer smaller than INT, so that is how the small ones were written. */
 function checkedNarrowing(from: DataType, to: DataType, name: string): ((value: number | bigint) => Value) | undefined {
   if (from.kind !== "int" || (to.kind !== "tinyint" && to.kind !== "smallint")) return undefined;
-  const bound = INTEGER_BOUNDS[to.kind];
+  const bound = integerBound(to);
   return (value) => {
     if (value >= -bound && value < bound) return value;
     throw new DataError(

@@ -1,5 +1,5 @@
 /** The folders of integration/ that set up servers of their own, and have a script each. */
-export const LONG_SUITES = ["cdc", "faults", "spark"];
+export const LONG_SUITES = ["cdc", "faults", "package", "spark"];
 
 export const shared = {
   testEnvironment: "node",

@@ -1,4 +1,3 @@
-import { ByteWriter } from "../data/byte-writer";
 import { type Usage, usageAt } from "../data/chunk";
 import { type DataType, elementType } from "../data/types";
 import type { Value } from "../data/values";
@@ -16,6 +15,7 @@ import {
   structVector,
   type Vector,
 } from "../data/vector";
+import { viewOf, WordWriter } from "./bytes/word-writer";
 
 const FIRST_ELEMENTS = 64;
 const NO_BYTES: Uint8Array = new Uint8Array(0);
@@ -45,7 +45,7 @@ export class ColumnBuilder {
   length = 0;
   private longs = NO_LONGS;
   /** Values that are no range of the input. Until `finish`, their starts are complemented to mark them. */
-  private copied: ByteWriter | null = null;
+  private copied: WordWriter | null = null;
 
   constructor(type: DataType, usage: Usage | undefined) {
     this.layout = layoutOf(type);
@@ -91,8 +91,8 @@ export class ColumnBuilder {
   }
 
   /** Where to write a value that is not in the input as it stands. Follow with `setCopied`. */
-  copies(): ByteWriter {
-    return (this.copied ??= new ByteWriter());
+  copies(): WordWriter {
+    return (this.copied ??= new WordWriter(16 * this.nulls.length));
   }
 
   /** The row is all that was written to `copies` from `start` on. */
@@ -152,12 +152,13 @@ export class ColumnBuilder {
   private gather(length: number, input: Buffer): Buffer {
     const { copied, starts, ends } = this;
     if (copied === null) return input;
+    const view = viewOf(input);
     for (let row = 0; row < length; row++) {
       if (starts[row] < 0) {
         starts[row] = ~starts[row];
       } else {
         const start = copied.length;
-        copied.copy(input, starts[row], ends[row]);
+        copied.copyWords(input, view, starts[row], ends[row]);
         starts[row] = start;
         ends[row] = copied.length;
       }

@@ -80,7 +80,8 @@ export class ColumnSource {
     return after >= 0;
   }
 
-  private put(out: DataView, at: number, row: number): number {
+  /** The same at a position with `SCALAR_ROOM` after it. Gives the position after, or -1. */
+  put(out: DataView, at: number, row: number): number {
     switch (this.kind) {
       case "timestamp":
         return this.isIso ? putUtcTimestamp(out, at, this.ints, row) : -1;

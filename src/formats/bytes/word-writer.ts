@@ -1,5 +1,8 @@
 import { ByteWriter } from "../../data/byte-writer";
 
+/** Below this, a loop over words beats the call into native code. */
+const SHORT = 128;
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
@@ -12,6 +15,15 @@ export class WordWriter extends ByteWriter {
     if (this.length + count <= this.bytes.length) return;
     super.reserve(count);
     this.words = viewOf(this.bytes);
+  }
+
+  /** As `copy`, but faster for the short ranges that most values are. */
+  copyWords(source: Buffer, view: DataView, start: number, end: number): void {
+    if (end - start > SHORT || end + 3 > source.length) return this.copy(source, start, end);
+    this.reserve(end - start + 3);
+    const { words, length } = this;
+    for (let at = 0; start + at < end; at += 4) words.setInt32(length + at, view.getInt32(start + at, true), true);
+    this.length += end - start;
   }
 
   constant(text: ConstantText): void {

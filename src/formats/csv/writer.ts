@@ -57,12 +57,12 @@ export class CsvWriter {
     }
   }
 
-  private string(out: WordWriter, { bytes, starts, ends }: ColumnSource, row: number): void {
+  private string(out: WordWriter, { bytes, view, starts, ends }: ColumnSource, row: number): void {
     let start = starts[row];
     let end = ends[row];
     if (this.trimsStart) while (start < end && bytes[start] <= SPACE) start++;
     if (this.trimsEnd) while (start < end && bytes[end - 1] <= SPACE) end--;
-    out.copy(bytes, start, end);
+    out.copyWords(bytes, view, start, end);
   }
 
   private needsQuotes({ bytes, length }: WordWriter, start: number, index: number): boolean {

@@ -4,6 +4,8 @@ import type { ConstantText, WordWriter } from "../bytes/word-writer";
 import { putDouble, putInt, putLong, SCALAR_ROOM } from "../bytes/write-numbers";
 import { putPlainString, STRING_ROOM } from "./write-string";
 
+const QUOTE = 0x22;
+
 export type RowWriter = (out: WordWriter, row: number) => void;
 
 export interface WrittenField {
@@ -60,7 +62,20 @@ function putCode(source: ColumnSource, refer: Refer): string {
       return `${refer(putLong)}(words, at, ${column}.ints, row)`;
     case "double":
       return `${refer(putDouble)}(words, at, ${column}.doubles, row)`;
+    case "boolean":
+      return `${column}.put(words, at, row)`;
+    case "timestamp":
+    case "date":
+      return `${refer(putQuoted)}(words, at, ${column}, row)`;
     default:
       return "-1";
   }
+}
+
+function putQuoted(out: DataView, at: number, source: ColumnSource, row: number): number {
+  const after = source.put(out, at + 1, row);
+  if (after < 0) return -1;
+  out.setUint8(at, QUOTE);
+  out.setUint8(after, QUOTE);
+  return after + 1;
 }

@@ -24,17 +24,17 @@ export class Key<T> {
   skippedStart = 0;
   skippedLength = 0;
   skippedChunk = 0;
+  readonly length: number;
   /** Its bytes, four at a time. The last word may overlap the one before. */
-  readonly words: number[] = [];
+  private readonly words: number[] = [];
 
   /** @param target `null` if the schema has no such field. */
   constructor(
     readonly target: T | null,
-    view: DataView,
-    start: number,
-    readonly length: number,
+    readonly bytes: Buffer,
   ) {
-    for (let at = 0; at < length; at += 4) this.words.push(view.getInt32(start + Math.min(at, length - 4), true));
+    this.length = bytes.length;
+    for (let at = 0; at < this.length; at += 4) this.words.push(bytes.readInt32LE(Math.min(at, this.length - 4)));
   }
 
   isAt(view: DataView, start: number, end: number): boolean {
@@ -50,7 +50,7 @@ export class Key<T> {
 /** The keys of one struct as the records spell them, those that the schema lacks included. */
 export class KeyTable<T> {
   /** Stands before an object's first key. */
-  readonly start = new Key<T>(null, new DataView(new ArrayBuffer(SHORTEST_KEY)), 0, SHORTEST_KEY);
+  readonly start = new Key<T>(null, Buffer.alloc(0));
   private readonly buckets: (Key<T> | null)[];
   private keys: Key<T>[] = [];
 
@@ -62,14 +62,13 @@ export class KeyTable<T> {
   /** The key at `start`, which is most likely the one that followed `previous` last time. `null` if there is none. */
   find(previous: Key<T>, bytes: Buffer, view: DataView, start: number, end: number): Key<T> | null {
     if (previous.next?.isAt(view, start, end)) return previous.next;
-    const name = skipSpace(bytes, start, end);
-    const after = skipName(bytes, view, name, end);
+    const after = skipName(bytes, view, skipSpace(bytes, start, end), end);
     if (after - start < SHORTEST_KEY || after - start > LONGEST_KEY) return null;
 
     const bucket = hash(view, start, after) & (this.buckets.length - 1);
     let key = this.buckets[bucket];
     while (key !== null && !key.isAt(view, start, end)) key = key.sibling;
-    key ??= this.add(bucket, new Key(this.targetOf(bytes.toString("utf8", name, after)), view, start, after - start));
+    key ??= this.add(bucket, Buffer.from(bytes.subarray(start, after)));
     return (previous.next = key);
   }
 
@@ -80,12 +79,13 @@ export class KeyTable<T> {
   }
 
   private targetOf(spelling: string): T | null {
-    const quoted = spelling.slice(0, spelling.lastIndexOf('"') + 1);
+    const quoted = spelling.slice(spelling.indexOf('"'), spelling.lastIndexOf('"') + 1);
     const name = quoted.includes("\\") ? replaceLoneSurrogates(JSON.parse(quoted) as string) : quoted.slice(1, -1);
     return this.targets.get(name) ?? null;
   }
 
-  private add(bucket: number, key: Key<T>): Key<T> {
+  private add(bucket: number, spelling: Buffer): Key<T> {
+    const key = new Key(this.targetOf(spelling.toString()), spelling);
     if (this.keys.length === this.buckets.length) {
       for (const each of [this.start, ...this.keys]) each.next = each.sibling = null;
       this.buckets.fill(null);

@@ -12,10 +12,10 @@ const COMMA = 0x2c;
  */
 export type MemberReader = (bytes: Buffer, view: DataView, at: number, end: number, row: number) => number;
 
-/** The code moves on to the next key, and holds its first four bytes in `word`. */
+/** Moves on to the next member. `word` holds the first three bytes of its key. */
 const ADVANCE = `
-  if (at + 5 > end || bytes[at] !== ${COMMA}) return at;
-  word = view.getInt32(at + 1, true);`;
+  if (at + 4 > end || ((word = view.getInt32(at, true)) & 0xff) !== ${COMMA}) return at;
+  word >>= 8;`;
 
 /** Straight code for these keys, in this order, as readers to run one after the other. */
 export function memberReaders(keys: readonly Key<Slot>[], readAny: AnyValueReader): MemberReader[] {
@@ -43,12 +43,12 @@ function readerCode(keys: readonly Key<Slot>[], goesRound: boolean, readAny: Any
       }`,
   );
   return `function readMembers(bytes, view, at, end, row) {
-    if (at + 5 > end) return at;
+    if (at + 4 > end) return at;
     const lastWord = bytes.length - 4;
-    let word = view.getInt32(at + 1, true);
+    let word = view.getInt32(at, true) >> 8;
     for (;;) {
       const before = at;
-      let key, next;
+      let key, next, marks, shift;
       usual: {
         ${members.join("")}
         if (${goesRound ? "at === before" : "true"}) return at;
@@ -61,9 +61,14 @@ function readerCode(keys: readonly Key<Slot>[], goesRound: boolean, readAny: Any
 }
 
 /** Whether the key follows the mark at `at`, with room for a space and a value. Its name enters only as numbers. */
-function keyCode({ words, length }: Key<Slot>): string {
-  const rest = words.slice(1).map((word, index) => {
-    return `view.getInt32(at + ${1 + Math.min(4 * (index + 1), length - 4)}, true) === ${word}`;
-  });
-  return [`word === ${words[0]}`, `at + ${length + 2} < end`, ...rest].join(" && ");
+function keyCode({ bytes, length }: Key<Slot>): string {
+  const tests = [`word === ${bytes.readIntLE(0, 3)}`, `at + ${length + 2} < end`];
+  for (let offset = 3; offset < length; offset += 8) {
+    // Doubles compare eight bytes at once, and exactly, since valid text makes no NaN and no zero.
+    const [size, type] = length >= 8 ? [8, "Float64"] : [4, "Int32"];
+    const start = Math.min(offset, length - size);
+    const expected = size === 8 ? bytes.readDoubleLE(start) : bytes.readInt32LE(start);
+    tests.push(`view.get${type}(at + ${1 + start}, true) === ${expected}`);
+  }
+  return tests.join(" && ");
 }

@@ -148,7 +148,7 @@ export class JsonScanner {
     }
     const out = column.copies();
     const first = out.length;
-    const after = unescapeString(bytes, start + 1, end, out);
+    const after = unescapeString(bytes, view, start + 1, end, out);
     if (after >= 0) column.setCopied(row, first);
     return after;
   }

@@ -1,8 +1,8 @@
 // Finding the end of a string four bytes at a time. Subtracting from each byte of a word sets the top bit of those that
 // are too small; a borrow can mark a later byte too, but the first mark is always right.
 
-import type { ByteWriter } from "../../data/byte-writer";
 import { sequenceLength } from "../bytes/utf8";
+import type { WordWriter } from "../bytes/word-writer";
 
 const SPACE = 0x20;
 const QUOTE = 0x22;
@@ -27,12 +27,16 @@ export function specialBytesCode(word: string): string {
   return `(((${word} ^ 0x02020202) - 0x21212121) | ((${word} ^ 0x5c5c5c5c) - 0x01010101)) & ${TOP_BITS}`;
 }
 
+function firstMarked(marks: number): number {
+  return (31 - Math.clz32(marks & (~marks + 1))) >> 3;
+}
+
 /** The first quote, backslash, control character or byte beyond ASCII, or else `end`. */
 export function plainEnd(view: DataView, start: number, end: number): number {
   let at = start;
   for (; at + 4 <= end; at += 4) {
     const marks = specialBytes(view.getInt32(at, true));
-    if (marks !== 0) return at + ((31 - Math.clz32(marks & (~marks + 1))) >> 3);
+    if (marks !== 0) return at + firstMarked(marks);
   }
   while (at < end && (specialBytes(view.getUint8(at)) & 0x80) === 0) at++;
   return at;
@@ -65,12 +69,21 @@ export function unicodeEnd(bytes: Buffer, view: DataView, start: number, end: nu
 }
 
 /** Writes a string's content and gives the position after its closing quote, or -1 if it is not valid Unicode. */
-export function unescapeString(bytes: Buffer, start: number, end: number, out: ByteWriter): number {
+export function unescapeString(bytes: Buffer, view: DataView, start: number, end: number, out: WordWriter): number {
   // No escape is shorter than what it stands for.
   out.reserve(end - start);
-  const into = out.bytes;
+  const { bytes: into, words } = out;
   let to = out.length;
   for (let at = start; at < end;) {
+    if (at + 4 <= end) {
+      const word = view.getInt32(at, true);
+      const marks = specialBytes(word);
+      const count = marks === 0 ? 4 : firstMarked(marks);
+      words.setInt32(to, word, true);
+      at += count;
+      to += count;
+      if (marks === 0) continue;
+    }
     const byte = bytes[at];
     if (byte === QUOTE) {
       out.length = to;

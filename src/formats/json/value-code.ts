@@ -57,8 +57,8 @@ function plainStringCode(otherwise: string): string {
     for (next = at + 1; ; next += 4) {
       if (next > lastWord) ${otherwise}
       word = view.getInt32(next, true);
-      if ((word = ${specialBytesCode("word")}) !== 0) break;
+      if ((marks = ${specialBytesCode("word")}) !== 0) break;
     }
-    next += (31 - Math.clz32(word & (~word + 1))) >> 3;
-    if (next >= end || bytes[next] !== ${QUOTE}) ${otherwise}`;
+    shift = 24 - Math.clz32(marks & (~marks + 1));
+    if (((word >> shift) & 0xff) !== ${QUOTE} || (next += shift >> 3) >= end) ${otherwise}`;
 }

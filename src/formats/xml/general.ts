@@ -51,7 +51,7 @@ export function parseWithLibrary(text: string): Element | string {
     const markup = `<${WRAPPER}>${setTextsAside(text, texts)}</${WRAPPER}>`;
     const verdict = validator.validate(markup);
     if (verdict !== true) return explain(verdict.err.msg);
-    const { children } = toElement((parser.parse(markup) as Node[])[0], texts, 0);
+    const { children } = toElement((parser.parse(markup) as Node[])[0], texts);
     const content = children.filter((child) => typeof child !== "string" || trimSpaces(child) !== "");
     if (content.every((child) => typeof child === "string")) return "It has no element.";
     if (content.length === 1) return content[0];
@@ -77,7 +77,7 @@ function explain(message: string): string {
 function setTextsAside(text: string, texts: string[]): string {
   const parts: string[] = [];
   const keep = (content: string): unknown => parts.push(`${texts.push(content) - 1};`);
-  let sawTag = false;
+  let [sawTag, depth] = [false, 0];
   for (let at = 0, end; at < text.length; at = end) {
     const section = SECTIONS.find(([opening]) => text.startsWith(opening, at));
     if (text[at] !== "<") {
@@ -95,6 +95,9 @@ function setTextsAside(text: string, texts: string[]): string {
       end = endOfTag(text, at, false);
       if (end - at > LONGEST_TAG) throw new RangeError(`A tag is longer than ${LONGEST_TAG} characters`);
       if (text[at + 1] === "!") throw new SyntaxError(`${excerpt(text.slice(at, end), 20)} is not a tag`);
+      if (text[at + 1] === "/") depth--;
+      else if (depth >= LIMITS.nestingDepth) throw new RangeError(`Elements are nested more than ${depth} deep`);
+      else if (text[end - 2] !== "/") depth++;
       // The library takes quadratic time over a run of spaces.
       parts.push(text.slice(at, end).replace(/("[^"]*"|'[^']*')|[ \t\n]+/g, (_, quoted?: string) => quoted ?? " "));
       sawTag = true;
@@ -115,8 +118,7 @@ function endOfTag(text: string, start: number, nests: boolean): number {
   throw new SyntaxError(`It ends inside the tag ${excerpt(text.slice(start, start + 20))}, so it may be cut off`);
 }
 
-function toElement(node: Node, texts: readonly string[], depth: number): Element {
-  if (depth > LIMITS.nestingDepth) throw new RangeError(`Elements are nested more than ${LIMITS.nestingDepth} deep`);
+function toElement(node: Node, texts: readonly string[]): Element {
   const [key] = Object.keys(node);
   const attributes = Object.entries((node[":@"] ?? {}) as Record<string, string>);
   const element: Element = {
@@ -126,7 +128,7 @@ function toElement(node: Node, texts: readonly string[], depth: number): Element
   };
   for (const child of node[key] as Node[]) {
     const indexes = child["#text"];
-    if (typeof indexes !== "string") element.children.push(toElement(child, texts, depth + 1));
+    if (typeof indexes !== "string") element.children.push(toElement(child, texts));
     else for (const index of indexes.split(";").slice(0, -1)) appendText(element, texts[Number(index)]);
   }
   return element;

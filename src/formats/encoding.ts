@@ -52,7 +52,17 @@ function mayBeMark(firstByte: number): boolean {
 
 /** Decodes bytes that come in pieces, which may end within a character. */
 export function streamDecoder(encoding: string): { write(bytes: Buffer): string; end(): string | undefined } {
-  return iconv().getDecoder(encoding as Iconv.Encoding);
+  const decoder = iconv().getDecoder(encoding as Iconv.Encoding);
+  // The library can give the first half of a surrogate pair alone, which no caller could turn into UTF-8.
+  let held = "";
+  return {
+    write(bytes) {
+      const text = held + decoder.write(bytes);
+      held = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : "";
+      return text.slice(0, text.length - held.length);
+    },
+    end: () => held + (decoder.end() ?? ""),
+  };
 }
 
 /** The text in an encoding, or `undefined` if that lacks one of its characters. */

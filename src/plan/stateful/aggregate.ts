@@ -1,5 +1,6 @@
 import type { AggregateBinding, AggregateDefinition } from "../../functions/aggregates/definition";
 import { findAggregate } from "../../functions/aggregates/registry";
+import { findFunction } from "../../functions/registry";
 import type { Settings } from "../../support/environment";
 import { AnalysisError } from "../../support/errors";
 import { selectColumns } from "../build";
@@ -59,7 +60,9 @@ class AggregateBuilder {
         `"${name}" is neither a key nor inside an aggregate, so a group has no one value for it. Add it to groupBy, or write first(${name}).`,
       );
     }
-    return syntax.kind === "lambda" ? syntax : mapSyntax(syntax, (child) => this.rewrite(child));
+    // A misspelt aggregate is to be reported as that, and not its argument as ungrouped.
+    const isOpaque = syntax.kind === "lambda" || (syntax.kind === "call" && findFunction(syntax.name) === undefined);
+    return isOpaque ? syntax : mapSyntax(syntax, (child) => this.rewrite(child));
   }
 
   node(): AggregateNode {

@@ -1,0 +1,207 @@
+import { defaultFreshet, type Freshet } from "../api/freshet";
+import type { Session } from "../api/session";
+import { type KafkaHandle, readClusterConfig } from "../connectors/kafka/connection/cluster-options";
+import { actionEnvironment } from "../engine/run-batch";
+import { Cluster } from "../kafka/cluster";
+import type { ClusterConfig } from "../kafka/config";
+import { isTopicName, TOPIC_NAME_RULE } from "../kafka/partitions";
+import * as topics from "../kafka/topics";
+import { excerpt } from "../support/errors";
+import { mergeOptions, OptionReader, type Options, type OptionValue } from "../support/options";
+import {
+  type AuthLike,
+  BasicAuth,
+  KerberosAuth,
+  OAuth2ClientCredentials,
+  OAuthBearerAuth,
+  ScramAuth,
+  toAuth,
+} from "./auth";
+import { PlaintextProtocol, type ProtocolLike, SSLProtocol, tlsOptions } from "./protocol";
+import { checkSettings, invalidArgument } from "./settings";
+
+export interface KafkaSettings {
+  /** `host:port` of one or more brokers. */
+  readonly addresses: readonly string[];
+  /** A name for the cluster, kept with each high-water mark. */
+  readonly cluster?: string;
+  readonly auth?: AuthLike;
+  readonly protocol?: ProtocolLike;
+  /** Kafka's own settings, such as `"compression.type"`, with or without `kafka.` in front. */
+  readonly extra?: Readonly<Record<string, OptionValue | undefined>>;
+  /** The session whose frames it makes, if not the default one. */
+  readonly freshet?: Freshet;
+}
+
+/** An offset for each partition of a topic. */
+export type PartitionOffsets = Readonly<Record<number, number>>;
+
+/** `extra` serves readers and writers alike, so each is spared the other's settings. */
+const NOT_FOR = {
+  reading:
+    /^kafka\.(acks|batch\.|buffer\.|compression\.|delivery\.|enable\.idem|linger\.|max\.(block|in|request)\.|retries|transaction)/i,
+  writing: /^kafka\.(allow\.|fetch\.|group\.|heartbeat\.|isolation\.|max\.(partition|poll)\.)/i,
+};
+
+/**
+ * A cluster, for `DBReader` and `DBWriter`. It connects when it is first used, and keeps no process alive.
+ *
+ * @example
+ * const kafka = new Kafka({
+ *   addresses: ["broker:9093"],
+ *   protocol: new Kafka.SSLProtocol({ truststoreLocation: "ca.pem" }),
+ *   auth: new Kafka.ScramAuth({ user: "etl", password, digest: "SHA-512" }),
+ * });
+ */
+export class Kafka {
+  static readonly BasicAuth = BasicAuth;
+  static readonly ScramAuth = ScramAuth;
+  static readonly OAuthBearerAuth = OAuthBearerAuth;
+  static readonly OAuth2ClientCredentials = OAuth2ClientCredentials;
+  static readonly KerberosAuth = KerberosAuth;
+  static readonly PlaintextProtocol = PlaintextProtocol;
+  static readonly SSLProtocol = SSLProtocol;
+
+  readonly addresses: readonly string[];
+  readonly cluster: string | undefined;
+  // These hold secrets, which printing a connection must not show.
+  readonly #session: Session;
+  readonly #options: Options;
+  readonly #handle: KafkaHandle | undefined;
+  readonly #config: ClusterConfig;
+  #client: Cluster | undefined;
+
+  constructor(settings: KafkaSettings) {
+    checkSettings("Kafka", settings, ["addresses", "cluster", "auth", "protocol", "extra", "freshet"]);
+    this.addresses = [settings.addresses ?? []].flat();
+    if (this.addresses.length === 0) throw invalidArgument("Kafka", `Give addresses, such as ["localhost:9092"].`);
+    this.cluster = settings.cluster;
+    this.#session = (settings.freshet ?? defaultFreshet).session;
+
+    const tls = tlsOptions(settings.protocol ?? "PLAINTEXT");
+    const login = settings.auth === undefined ? undefined : toAuth(settings.auth).connection();
+    const extra = Object.entries(settings.extra ?? {}).map(([name, value]) => [
+      name.replace(/^(kafka\.)?/i, "kafka."),
+      value,
+    ]);
+    this.#handle = login?.handle;
+    this.#options = mergeOptions(mergeOptions({}, Object.fromEntries(extra) as Options), {
+      "kafka.bootstrap.servers": this.addresses.join(),
+      ...((tls ?? login) && { "kafka.security.protocol": `${login ? "SASL_" : ""}${tls ? "SSL" : "PLAINTEXT"}` }),
+      ...tls,
+      ...login?.options,
+    });
+    const reader = new OptionReader("the Kafka connection", this.#options);
+    this.#config = readClusterConfig(reader, this.#handle, this.#session.settings.warn);
+  }
+
+  /**
+   * Resolves if the cluster answers and takes the login. Otherwise it rejects, and says why.
+   *
+   * @example
+   * await kafka.check();
+   */
+  async check(): Promise<this> {
+    const { client } = this;
+    await client.retry(() => client.metadata([]));
+    return this;
+  }
+
+  /**
+   * For each partition, where its log starts and the offset that its next record will get.
+   *
+   * @example
+   * const { min, max } = await kafka.getMinMaxValues("people"); // { 0: 6, 1: 0 } and { 0: 10, 1: 2 }
+   */
+  async getMinMaxValues(topic: string): Promise<{ min: PartitionOffsets; max: PartitionOffsets }> {
+    const { partitions } = await this.describeTopic(topic);
+    return {
+      min: Object.fromEntries(partitions.map(({ partition, earliest }) => [partition, earliest])),
+      max: Object.fromEntries(partitions.map(({ partition, latest }) => [partition, latest])),
+    };
+  }
+
+  /**
+   * Resolves once the topic can be used. It rejects if the topic exists.
+   *
+   * @example
+   * await kafka.createTopic("people", { partitions: 4, config: { "cleanup.policy": "compact" } });
+   */
+  async createTopic(topic: string, settings: topics.TopicSettings = {}): Promise<void> {
+    checkSettings("createTopic", settings, ["partitions", "replicationFactor", "config"]);
+    await topics.createTopic(this.client, checkTopic("createTopic", topic), settings);
+  }
+
+  /**
+   * The names of the topics that this user may see, in order, without Kafka's own.
+   *
+   * @example
+   * const exists = (await kafka.listTopics()).includes("people");
+   */
+  async listTopics(): Promise<string[]> {
+    return (await topics.listTopics(this.client)).filter(({ internal }) => !internal).map(({ name }) => name);
+  }
+
+  /**
+   * A topic's partitions, with their leaders, replicas and offsets.
+   *
+   * @example
+   * const { partitions } = await kafka.describeTopic("people");
+   */
+  async describeTopic(topic: string): Promise<topics.TopicDescription> {
+    return topics.describeTopic(this.client, checkTopic("describeTopic", topic));
+  }
+
+  /**
+   * Deletes a topic and its records. It rejects if there is none.
+   *
+   * @example
+   * await kafka.deleteTopic("people");
+   */
+  async deleteTopic(topic: string): Promise<void> {
+    await topics.deleteTopic(this.client, checkTopic("deleteTopic", topic));
+  }
+
+  /**
+   * Closes the connections. Frames can still be read, and a later call connects again.
+   *
+   * @example
+   * await kafka.close();
+   */
+  async close(): Promise<void> {
+    this.#client?.close();
+    this.#client = undefined;
+  }
+
+  /** @internal */
+  get session(): Session {
+    return this.#session;
+  }
+
+  /** @internal */
+  get client(): Cluster {
+    const never = new AbortController().signal;
+    return (this.#client ??= new Cluster(this.#config, actionEnvironment(this.#session.settings, never)));
+  }
+
+  /** @internal What a source or a sink needs to connect in the same way. */
+  specFor(purpose: keyof typeof NOT_FOR): { readonly options: Options; readonly handle: KafkaHandle | undefined } {
+    const options = Object.entries(this.#options).filter(([name]) => !NOT_FOR[purpose].test(name));
+    return { options: Object.fromEntries(options), handle: this.#handle };
+  }
+}
+
+export function checkTopic(subject: string, topic: unknown): string {
+  if (typeof topic === "string" && isTopicName(topic)) return topic;
+  if (typeof topic !== "string") throw invalidArgument(subject, "Give the name of a topic.");
+  if (!/[,*]/.test(topic)) throw invalidArgument(subject, `${excerpt(topic)} is no topic. ${TOPIC_NAME_RULE}`);
+  throw invalidArgument(
+    subject,
+    `It takes one topic, not ${excerpt(topic)}. Take them one by one, and union the frames.`,
+  );
+}
+
+export function checkConnection(subject: string, connection: unknown): Kafka {
+  if (connection instanceof Kafka) return connection;
+  throw invalidArgument(subject, "Its connection must be a new Kafka({ addresses }).");
+}

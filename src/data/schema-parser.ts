@@ -130,9 +130,11 @@ function isInterval(tokens: Tokens): boolean {
 
 function readInterval(tokens: Tokens): t.DataType {
   tokens.next();
-  const type = /^(YEAR|MONTH)$/i.test(tokens.name()) ? t.YEAR_MONTH_INTERVAL : t.DAY_TIME_INTERVAL;
-  if (tokens.accept("TO")) tokens.name();
-  return type;
+  const names = [tokens.name(), ...(tokens.accept("TO") ? [tokens.name()] : [])].map((name) => name.toLowerCase());
+  const isMonthly = (name: string): boolean => name === "year" || name === "month";
+  return t.intervalType(
+    t.INTERVAL_UNITS.filter((unit) => names.includes(unit) && isMonthly(unit) === isMonthly(names[0])),
+  );
 }
 
 function parseJson(text: string): unknown {

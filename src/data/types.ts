@@ -24,7 +24,12 @@ interface Printable {
 
 export interface AtomicType<K extends AtomicKind = AtomicKind> extends Printable {
   readonly kind: K;
+  /** The largest and smallest units of an interval, unless it has all those of its kind. */
+  readonly units?: readonly [IntervalUnit, IntervalUnit];
 }
+
+export const INTERVAL_UNITS = ["year", "month", "day", "hour", "minute", "second"] as const;
+export type IntervalUnit = (typeof INTERVAL_UNITS)[number];
 
 export interface DecimalType extends Printable {
   readonly kind: "decimal";
@@ -95,6 +100,20 @@ export function decimalType(precision = 10, scale = 0): DecimalType {
   return create({ kind: "decimal", precision, scale });
 }
 
+/** The interval type that spans these units, which are all of months or all of days and less. */
+export function intervalType(units: readonly IntervalUnit[]): AtomicType {
+  const sorted = INTERVAL_UNITS.filter((unit) => units.includes(unit));
+  const [first, last] = [sorted[0], sorted[sorted.length - 1]];
+  const whole = first === "year" || first === "month" ? YEAR_MONTH_INTERVAL : DAY_TIME_INTERVAL;
+  return String(unitsOf(whole)) === String([first, last]) ? whole : create({ kind: whole.kind, units: [first, last] });
+}
+
+export function unitsOf(interval: DataType): readonly [IntervalUnit, IntervalUnit] {
+  return (
+    (interval as AtomicType).units ?? (interval.kind === "dayTimeInterval" ? ["day", "second"] : ["year", "month"])
+  );
+}
+
 export function arrayType<E extends DataType>(element: E): ArrayType<E> {
   return create({ kind: "array", element });
 }
@@ -127,9 +146,8 @@ export function simpleString(type: DataType): string {
     case "struct":
       return `struct<${type.fields.map(({ name, type }) => `${name}:${simpleString(type)}`).join(",")}>`;
     case "dayTimeInterval":
-      return "interval day to second";
     case "yearMonthInterval":
-      return "interval year to month";
+      return `interval ${[...new Set(unitsOf(type))].join(" to ")}`;
     default:
       return type.kind;
   }

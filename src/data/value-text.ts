@@ -1,6 +1,7 @@
 import { formatDecimal } from "./decimal";
 import { formatDouble, formatFloat } from "./number-text";
 import { civilFromMicros, formatDate, padded } from "./time/calendar";
+import { formatInterval } from "./time/interval";
 import type { TimeZone } from "./time/zone";
 import type { DataType } from "./types";
 import type { Value } from "./values";
@@ -27,13 +28,10 @@ function presentText(type: DataType, zone: TimeZone, style: TextStyle): (value: 
     case "date":
       return formatDate;
     case "timestamp":
-      return (micros: bigint) => dayAndTime(zone.toLocal(micros), formatDate);
+      return (micros: bigint) => formatLocalTime(zone.toLocal(micros));
     case "dayTimeInterval":
-      return (micros: bigint) =>
-        `INTERVAL '${micros < 0n ? "-" : ""}${dayAndTime(micros < 0n ? -micros : micros, String)}' DAY TO SECOND`;
     case "yearMonthInterval":
-      return (months: number) =>
-        `INTERVAL '${months < 0 ? "-" : ""}${Math.floor(Math.abs(months) / 12)}-${Math.abs(months) % 12}' YEAR TO MONTH`;
+      return (value: bigint | number) => formatInterval(BigInt(value), type);
     case "array": {
       const element = valueText(type.element, zone, style);
       return (values: Value[]) => `[${values.map(element).join(", ")}]`;
@@ -56,8 +54,8 @@ function hexBytes(bytes: Buffer): string {
   return `[${digits.replace(/..(?!$)/g, "$& ")}]`;
 }
 
-function dayAndTime(micros: bigint, dayText: (days: number) => string): string {
+function formatLocalTime(micros: bigint): string {
   const { days, hour, minute, second, micro } = civilFromMicros(micros);
   const fraction = micro === 0 ? "" : `.${padded(micro, 6).replace(/0+$/, "")}`;
-  return `${dayText(days)} ${padded(hour)}:${padded(minute)}:${padded(second)}${fraction}`;
+  return `${formatDate(days)} ${padded(hour)}:${padded(minute)}:${padded(second)}${fraction}`;
 }

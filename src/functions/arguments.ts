@@ -28,6 +28,13 @@ export function accept<T extends DataType>(call: Written, index: number, ...cand
   throw mismatch(call, index, candidates.map(sqlType).join(" or "), hint);
 }
 
+/** For the few functions that convert nothing, since a guess at the unit or the meaning could be wrong. */
+export function exactly(call: Written, index: number, ...types: DataType[]): void {
+  const { kind } = call.args[index].type;
+  if (kind === "void" || types.some((type) => type.kind === kind)) return;
+  throw mismatch(call, index, sqlType(types[0]), " Add a CAST.");
+}
+
 /** Any number. Text is read as DOUBLE. */
 export function numberAt(call: Written, index: number): DataType {
   const { type } = call.args[index];

@@ -4,10 +4,12 @@ import {
   arrayType,
   BIGINT,
   type DataType,
+  DAY_TIME_INTERVAL,
   type DecimalType,
   decimalType,
   DOUBLE,
   field,
+  intervalType,
   isIntegral,
   isNumeric,
   mapType,
@@ -16,7 +18,9 @@ import {
   type StructType,
   structType,
   TIMESTAMP,
+  unitsOf,
   VOID,
+  YEAR_MONTH_INTERVAL,
 } from "../data/types";
 
 /** The digits that each integer type may need, which also ranks them. */
@@ -32,6 +36,7 @@ export function castsImplicitly(from: DataType, to: DataType): boolean {
   if (from.kind === "void" || sameType(from, to)) return true;
   if (from.kind === "array" && to.kind === "array") return castsImplicitly(from.element, to.element);
   if (isNested(from) || isNested(to)) return false;
+  if (isInterval(from) && from.kind === to.kind) return true;
   if (from.kind === "string") return !isInterval(to);
   return to.kind === "string" || (isNumeric(from) && isNumeric(to)) || (isDateTime(from) && isDateTime(to));
 }
@@ -53,6 +58,11 @@ export function isInterval({ kind }: DataType): boolean {
   return kind === "dayTimeInterval" || kind === "yearMonthInterval";
 }
 
+/** The type that holds any part of an interval. */
+export function withAllUnits({ kind }: DataType): DataType {
+  return kind === "dayTimeInterval" ? DAY_TIME_INTERVAL : YEAR_MONTH_INTERVAL;
+}
+
 export function isFloating({ kind }: DataType): boolean {
   return kind === "float" || kind === "double";
 }
@@ -69,6 +79,7 @@ function widerType(a: DataType, b: DataType): DataType | undefined {
     return key && value && mapType(key, value);
   }
   if (sameType(a, b)) return a;
+  if (isInterval(a) && a.kind === b.kind) return intervalType([...unitsOf(a), ...unitsOf(b)]);
   if (isNumeric(a) && isNumeric(b)) return widerNumber(a, b);
   if (isDateTime(a) && isDateTime(b)) return TIMESTAMP;
   if (a.kind !== "string" && b.kind !== "string") return undefined;

@@ -1,6 +1,6 @@
 import { type TimeZone, timeZone } from "../data/time/zone";
 import { AnalysisError } from "../support/errors";
-import type { Argument, Binding, FunctionDefinition, Kernel } from "./definition";
+import type { Argument, Binding, FunctionDefinition } from "./definition";
 
 /** One use of a function, as its typing rule sees it. */
 export interface Call {
@@ -46,19 +46,6 @@ export function wrongCount({ name, signature, args }: Omit<Call, "zone">): Analy
     "WRONG_NUM_ARGS",
     `${name} cannot take ${args.length} argument${args.length === 1 ? "" : "s"}. Write ${signature}.`,
   );
-}
-
-/** The same function, giving NULL for a row that would fail. Failures in its arguments still count. */
-export function tryTwin(original: FunctionDefinition, name = `try_${original.name}`): FunctionDefinition {
-  const parameters = original.signature.slice(original.name.length);
-  return define(name + parameters, `As \`${original.name}\`, but NULL where that fails.`, ({ args, zone }) => {
-    const binding = original.bind(args, { timeZone: zone.id, usage: true, warn: () => {} }) as EagerBinding;
-    const kernel = (): Kernel => {
-      const strict = binding.kernel();
-      return (vectors, scope) => strict(vectors, scope.lenient());
-    };
-    return { ...binding, nullable: true, kernel };
-  });
 }
 
 export function anyNullable({ args }: Call): boolean {

@@ -30,6 +30,8 @@ export interface Argument {
   readonly nullable: boolean;
   /** Its alias, or the name of the column or field that it is. */
   readonly name?: string;
+  /** It was written as a plain value, and not computed. */
+  readonly literal?: boolean;
   /** Its value, if that is the same for every row. */
   readonly constant: () => Value | undefined;
 }

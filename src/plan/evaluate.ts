@@ -39,6 +39,7 @@ export function argumentOf(expression: Expression, name: string | undefined, set
     type: expression.type,
     nullable: expression.nullable,
     name,
+    literal: expression.kind === "literal",
     constant: () => constantOf(expression, settings),
   };
 }
@@ -78,6 +79,10 @@ function compileNode(expression: Expression, settings: Settings): Evaluator {
     }
     case "call": {
       const binding = bindCall(expression, settings);
+      // A literal that has since replaced a column can narrow a decimal result.
+      if (!sameType(binding.type, expression.type)) {
+        return compileNode(castTo({ ...expression, type: binding.type }, expression.type), settings);
+      }
       const args = expression.args.map((arg, index) => compile(castTo(arg, binding.casts?.[index] ?? arg.type)));
       if ("lazyKernel" in binding) {
         const kernel = binding.lazyKernel();

@@ -4,7 +4,6 @@ import { DIFFERENCES } from "./differences";
 import { inputRows, loadCases, recordedColumns, recordedRows, roundDoubles } from "./values";
 
 const cases = loadCases("expressions");
-const freshet = new Freshet({ logger: quietLogger() });
 
 describe("Spark's answers to expressions", () => {
   test.each(cases)("$id", async (recorded) => {
@@ -12,7 +11,7 @@ describe("Spark's answers to expressions", () => {
     const expected = difference === undefined ? recorded : { ...recorded, error: undefined, ...difference };
     const build = (): DataFrame => {
       const { schema, rows } = recorded.input;
-      const selected = freshet
+      const selected = new Freshet({ logger: quietLogger(), timeZone: recorded.timeZone })
         .createDataFrame(inputRows(rows, schema), schema as string)
         .selectExpr(...recorded.select);
       return recorded.then === undefined ? selected : selected.selectExpr(...recorded.then);

@@ -86,3 +86,5 @@ export const posexplodeOuter = twin("posexplode_outer", ["column"], "unknown");
 export const inline = twin("inline", ["column"], "unknown");
 /** @example inlineOuter("headers") */
 export const inlineOuter = twin("inline_outer", ["column"], "unknown");
+/** @example stack(2, "name", "code") */
+export const stack = twin("stack", ["number", "...column"], "unknown");

@@ -82,7 +82,7 @@ export const levenshtein = twin("levenshtein", ["column", "column", "number?"], 
 /** @example soundex("name") */
 export const soundex = twin("soundex", ["column"], "string");
 /** @example formatNumber("price", 2) */
-export const formatNumber = twin("format_number", ["column", "number"], "string");
+export const formatNumber = twin("format_number", ["column", "value"], "string");
 /** @example formatString("%s costs %.2f", "name", "price") */
 export const formatString = twin("format_string", ["text", "...column"], "string");
 /** @example printf(lit("%05d"), "quantity") */

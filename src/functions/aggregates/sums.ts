@@ -16,7 +16,7 @@ import {
 import { type Value, valueReader } from "../../data/values";
 import { type DoubleVector, type IntVector, longVector, type Vector } from "../../data/vector";
 import { DataError } from "../../support/errors";
-import { castsImplicitly, isInterval } from "../coercion";
+import { castsImplicitly, isInterval, withAllUnits } from "../coercion";
 import type { Argument } from "../definition";
 import { CellAccumulator } from "./cells";
 import { type AggregateBinding, type AggregateDefinition, wrongType } from "./definition";
@@ -131,7 +131,7 @@ function bindTotal(name: "sum" | "avg", value: Argument): AggregateBinding {
     const bounded = (digits: number): number => Math.min(digits, MAX_PRECISION);
     return exact(name, type, decimalType(bounded(type.precision + whole), bounded(type.scale + fraction)));
   }
-  if (isInterval(type)) return exact(name, type, type);
+  if (isInterval(type)) return exact(name, type, name === "sum" ? type : withAllUnits(type));
   if (name === "sum" && isIntegral(type)) {
     return { type: BIGINT, skipsNulls: [0], accumulator: () => new LongSum() };
   }

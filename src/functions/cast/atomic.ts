@@ -1,7 +1,16 @@
-import { decimalOfNumber, decimalToNumber, isDecimalText, parseDecimal, rescale } from "../../data/decimal";
+import {
+  decimalOfNumber,
+  decimalToNumber,
+  divideRounded,
+  isDecimalText,
+  parseDecimal,
+  powerOfTen,
+  rescale,
+} from "../../data/decimal";
 import { floorDivide } from "../../data/long";
 import { parseDouble, trimBlanks } from "../../data/number-text";
 import { daysOfMicros, MICROS_PER_SECOND, microsOf } from "../../data/time/calendar";
+import { lastUnitSize, parseInterval, truncateInterval } from "../../data/time/interval";
 import { parseDate, parseTimestamp } from "../../data/time/parse";
 import type { TimeZone } from "../../data/time/zone";
 import { BIGINT, type DataType, decimalType, INT, isIntegral, isNumeric, MAX_PRECISION } from "../../data/types";
@@ -9,13 +18,13 @@ import { sqlType } from "../../data/types";
 import { valueText } from "../../data/value-text";
 import type { Value } from "../../data/values";
 import { DataError, excerpt } from "../../support/errors";
-import { isFloating } from "../coercion";
+import { isFloating, isInterval } from "../coercion";
 import { checkedDate, checkedDecimal, checkedEpoch, checkedTimestamp, narrowed, outOfDecimalRange } from "../ranges";
 
 /** Casts one value that is not null, or throws a `DataError`. */
 export type Converter = (value: never) => Value;
 
-/** Times count microseconds, and are cast as seconds. */
+/** Times and intervals reach other numbers through this type, in which microseconds are seconds. */
 const SECONDS = decimalType(MAX_PRECISION, 6);
 const INTEGER = /^([+-]?)0*(\d{1,19})$/;
 const BOOLEANS = new Map([
@@ -33,6 +42,8 @@ export function converter(from: DataType, to: DataType, zone: TimeZone): Convert
   if (from.kind === "timestamp" && to.kind === "date") {
     return (micros: bigint) => checkedDate(daysOfMicros(zone.toLocal(micros)));
   }
+  if (isInterval(from) && from.kind === to.kind)
+    return (value: bigint) => fitted(truncateInterval(BigInt(value), to), to);
   if (isNumeric(from)) return fromNumber(from, to);
   if (!isNumeric(to)) return undefined;
   if (from.kind === "boolean") return then(Number, fromNumber(INT, to));
@@ -40,9 +51,8 @@ export function converter(from: DataType, to: DataType, zone: TimeZone): Convert
     return then((micros: bigint) => floorDivide(micros, MICROS_PER_SECOND), fromNumber(BIGINT, to));
   }
   if (from.kind === "timestamp") return fromNumber(SECONDS, to);
-  if (isFloating(to)) return undefined;
-  if (from.kind === "dayTimeInterval") return fromNumber(SECONDS, to);
-  return from.kind === "yearMonthInterval" ? fromNumber(INT, to) : undefined;
+  if (!isInterval(from) || isFloating(to)) return undefined;
+  return then((value: bigint) => (BigInt(value) * MICROS_PER_SECOND) / lastUnitSize(from), fromNumber(SECONDS, to));
 }
 
 export function invalidInput(text: string, to: DataType): DataError {
@@ -74,6 +84,12 @@ function parserOf(to: DataType, zone: TimeZone): ((text: string) => Value | unde
       return match === null ? undefined : narrowed(BigInt(match[1] + match[2]), to);
     };
   }
+  if (isInterval(to)) {
+    return (text) => {
+      const value = parseInterval(text, to);
+      return value === undefined ? undefined : narrowed(value, to);
+    };
+  }
   if (isFloating(to)) return parseDouble;
   if (to.kind === "decimal") return (text) => parseDecimal(text, to.precision, to.scale);
   if (to.kind === "boolean") return (text) => BOOLEANS.get(text.toLowerCase());
@@ -88,8 +104,10 @@ function fromNumber(from: DataType, to: DataType): Converter | undefined {
   if (isFloating(from)) return fromFloating(to);
   if (to.kind === "decimal") return (value: bigint) => checkedDecimal(rescale(BigInt(value), scale, to.scale), to);
   if (to.kind === "timestamp") return (value: bigint) => checkedEpoch(rescale(BigInt(value), scale, 6, "down"));
-  if (to.kind === "dayTimeInterval") return (value: bigint) => fitted(rescale(BigInt(value), scale, 6), to);
-  if (to.kind === "yearMonthInterval") return (value: bigint) => fitted(rescale(BigInt(value), scale, 0), to);
+  if (isInterval(to)) {
+    const scaled = (value: bigint): bigint => divideRounded(BigInt(value) * lastUnitSize(to), powerOfTen(scale));
+    return (value: bigint) => fitted(truncateInterval(scaled(value), to), to);
+  }
   return isIntegral(to) ? (value: bigint) => fitted(rescale(BigInt(value), scale, 0, "down"), to) : undefined;
 }
 

@@ -1,9 +1,9 @@
 import { allNull } from "../../data/merge";
 import { take } from "../../data/take";
-import { type DataType, INT, isIntegral, type MapType, mapType } from "../../data/types";
+import { type DataType, INT, isIntegral, type MapType, mapType, SMALLINT, TINYINT } from "../../data/types";
 import { type IntVector, isNullAt, type ListVector, nullVector, type Vector } from "../../data/vector";
 import { DataError } from "../../support/errors";
-import { accept, arrayAt, mismatch, orderable, unifyStrictly } from "../arguments";
+import { accept, arrayAt, exactly, mismatch, orderable, unifyStrictly } from "../arguments";
 import { castsImplicitly } from "../coercion";
 import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition, Kernel } from "../definition";
@@ -66,9 +66,7 @@ function subscript(call: Call): Binding {
     return valueAtKey(call, type, converts ? type.key : unifyStrictly(call, [type.key, index.type]));
   }
   if (type.kind !== "array") throw mismatch(call, 0, "an ARRAY or a MAP");
-  if (!isIntegral(index.type) && index.type.kind !== "void" && index.type.kind !== "string") {
-    throw mismatch(call, 1, "an integer");
-  }
+  if (!isIntegral(index.type)) exactly(call, 1, INT);
   const outOfRange = (at: number, size: number): DataError =>
     new DataError("INVALID_ARRAY_INDEX", `The index ${at} is out of range for ${size} elements. Use get to get NULL.`);
   return element(call, { first: 0, outOfRange });
@@ -77,6 +75,7 @@ function subscript(call: Call): Binding {
 function elementAt(call: Call, outOfRange?: Indexing["outOfRange"]): Binding {
   const [{ type }, key] = call.args;
   if (type.kind === "map") return valueAtKey(call, type, unifyStrictly(call, [type.key, key.type]));
+  if (type.kind === "array") exactly(call, 1, INT, SMALLINT, TINYINT);
   return element(call, { first: 1, outOfRange });
 }
 

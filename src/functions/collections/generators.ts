@@ -1,10 +1,12 @@
 import { flatList } from "../../data/merge";
 import { type ArrayType, arrayType, elementType, type Field, field, INT, type MapType } from "../../data/types";
-import { structType } from "../../data/types";
+import { type DataType, structType } from "../../data/types";
+import type { Value } from "../../data/values";
 import { fieldOf, intVector, listVector, nullVector, structVector, type Vector } from "../../data/vector";
-import { mismatch } from "../arguments";
+import { constantAt, mismatch, unifyStrictly } from "../arguments";
 import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition } from "../definition";
+import { lift } from "../lift";
 
 /** How elements become columns: whole or field by field, and with their positions or without. */
 interface Shape {
@@ -48,6 +50,23 @@ function generate(call: Call, generator: "inner" | "outer", shape: Shape): Bindi
   return { type: arrayType(structType(fields)), generator, kernel: () => kernel };
 }
 
+function stack(call: Call): Binding {
+  const [count, values] = [Number(constantAt(call, 0)), call.args.slice(1)];
+  if (!(count >= 1 && count <= values.length)) throw mismatch(call, 0, "a count of rows, from 1 to that of the values");
+  const width = Math.ceil(values.length / count);
+  const types = Array.from({ length: width }, (_, column) =>
+    unifyStrictly(
+      call,
+      values.filter((_, index) => index % width === column).map((value) => value.type),
+    ),
+  );
+  const takes: DataType[] = [INT, ...values.map((_, index) => types[index % width])];
+  const type = arrayType(structType(types.map((each, index) => field(`col${index}`, each))));
+  const build = (...cells: Value[]): Value[] =>
+    Array.from({ length: count }, (_, row) => types.map((_, column) => cells[1 + row * width + column] ?? null));
+  return { ...lift(call, takes, type, build, { seesNulls: true, nullable: false }), generator: "inner" };
+}
+
 function generators(name: string, parameter: string, summary: string, shape: Shape): FunctionDefinition[] {
   return [
     define(`${name}(${parameter})`, summary, (call) => generate(call, "inner", shape)),
@@ -70,4 +89,5 @@ export const GENERATORS: readonly FunctionDefinition[] = [
     spread: true,
     positions: false,
   }),
+  define("stack(rows, value, ...)", "Lays the values out in so many rows, as `col0`, `col1`, ….", stack),
 ];

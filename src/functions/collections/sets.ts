@@ -2,7 +2,7 @@
 
 import { type ArrayType, BIGINT, BOOLEAN } from "../../data/types";
 import type { Value } from "../../data/values";
-import { arrayAt, orderable, unifyStrictly } from "../arguments";
+import { arrayAt, mismatch, orderable, unifyStrictly } from "../arguments";
 import { type Call, define } from "../define";
 import type { FunctionDefinition } from "../definition";
 import { lift, NULLABLE } from "../lift";
@@ -49,6 +49,8 @@ export const SETS: readonly FunctionDefinition[] = [
     "array_contains(array, value)",
     "Whether it has the value. NULL if only a NULL element might be it.",
     (call) => {
+      if (call.args[1].type.kind === "void")
+        throw mismatch(call, 1, "a value", " To look for NULL, use exists(array, x -> x IS NULL).");
       const { type, equals } = searched(call);
       const contains = (values: Values, value: Value): boolean | null =>
         values.some(equals(value)) || (values.includes(null) ? null : false);

@@ -3,9 +3,9 @@ import { daysInMonth, daysOfMicros, MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_
 import { MICROS_PER_MINUTE, MICROS_PER_SECOND, microsOf, weekdayOf } from "../../data/time/calendar";
 import { floorDivide } from "../../data/long";
 import type { TimeZone } from "../../data/time/zone";
-import { BIGINT, BOOLEAN, DATE, DOUBLE, INT, isNumeric, STRING, TIMESTAMP } from "../../data/types";
+import { BIGINT, BOOLEAN, DATE, DOUBLE, INT, isNumeric, SMALLINT, STRING, TIMESTAMP, TINYINT } from "../../data/types";
 import { AnalysisError, excerpt } from "../../support/errors";
-import { mismatch } from "../arguments";
+import { exactly } from "../arguments";
 import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition } from "../definition";
 import { lift, NULLABLE, prepared, scalar } from "../lift";
@@ -45,10 +45,15 @@ const WEEKDAY = prepared((name): number => {
 });
 
 function plusDays(call: Call, sign: 1 | -1): Binding {
-  const { type } = call.args[1];
-  if (isNumeric(type) && !["tinyint", "smallint", "int"].includes(type.kind))
-    throw mismatch(call, 1, "INT", " Add a CAST.");
+  if (isNumeric(call.args[1].type)) exactly(call, 1, INT, SMALLINT, TINYINT);
   return lift(call, [DATE, INT], DATE, (days, count) => checkedDate(days + sign * count));
+}
+
+function plusUnits(micros: bigint, unit: Unit, count: bigint, zone: TimeZone): bigint {
+  if (typeof unit === "number") return plusMonths(micros, unit * Number(count), zone);
+  return unit < MICROS_PER_DAY
+    ? checkedTimestamp(micros + unit * count)
+    : plusDuration(micros, checkedTimestamp(micros + unit * count) - micros, zone);
 }
 
 function truncatedDate(days: number, unit: Unit | undefined): number | null {
@@ -136,9 +141,7 @@ export const DATE_ARITHMETIC: readonly FunctionDefinition[] = [
     "So many units later: `timestampadd(HOUR, 2, t)`.",
     (call) =>
       lift(call, [UNIT, BIGINT, TIMESTAMP], TIMESTAMP, (unit, count, micros) =>
-        typeof unit === "number"
-          ? plusMonths(micros, unit * Number(count), call.zone)
-          : plusDuration(micros, unit * count, call.zone),
+        plusUnits(micros, unit, count, call.zone),
       ),
   ),
   define("timestampdiff/timestamp_diff(unit, start, end)", "The whole units from `start` to `end`.", (call) =>

@@ -1,15 +1,18 @@
 import { civilFromDays, civilFromMicros, type CivilTime, DAY_NAMES, dayOfYear } from "../../data/time/calendar";
 import { MICROS_PER_DAY, MICROS_PER_HOUR, MICROS_PER_MINUTE, MONTH_NAMES, weekdayOf } from "../../data/time/calendar";
+import { parseTimestamp } from "../../data/time/parse";
 import { DATE, DAY_TIME_INTERVAL, decimalType, INT, STRING, TIMESTAMP, TINYINT } from "../../data/types";
 import { YEAR_MONTH_INTERVAL } from "../../data/types";
 import { AnalysisError, excerpt } from "../../support/errors";
 import { constantAt } from "../arguments";
+import { invalidInput } from "../cast/atomic";
 import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition } from "../definition";
 import { lift, scalar } from "../lift";
 
 /** With the microseconds as their fraction. */
 const SECONDS = decimalType(8, 6);
+const TIME_ALONE = /^\d\d?:/;
 
 /** An ISO week belongs to the year of its Thursday. */
 function thursdayOf(days: number): number {
@@ -37,7 +40,13 @@ const SPELLINGS: Readonly<Record<Field, string>> = {
 };
 
 function ofTime(call: Call, field: "hour" | "minute" | "second"): Binding {
-  return lift(call, [TIMESTAMP], INT, (micros) => civilFromMicros(call.zone.toLocal(micros))[field]);
+  const read = (micros: bigint): number => civilFromMicros(call.zone.toLocal(micros))[field];
+  if (call.args[0].type.kind !== "string") return lift(call, [TIMESTAMP], INT, read);
+  return lift(call, [STRING], INT, (text) => {
+    const micros = parseTimestamp(TIME_ALONE.test(text) ? `1970-01-01 ${text}` : text, call.zone);
+    if (micros === undefined) throw invalidInput(text, TIMESTAMP);
+    return read(micros);
+  });
 }
 
 function datePart(call: Call): Binding {

@@ -10,13 +10,14 @@ import { BIGINT, type DataType, DATE, DAY_TIME_INTERVAL, decimalType, DOUBLE, IN
 import { isNumeric, STRING, TIMESTAMP, YEAR_MONTH_INTERVAL } from "../../data/types";
 import type { Value } from "../../data/values";
 import { DataError } from "../../support/errors";
-import { mismatch, numberAt } from "../arguments";
-import { type Call, define, tryTwin } from "../define";
+import { exactly } from "../arguments";
+import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition } from "../definition";
 import { scaleLongs } from "../kernels/cast-numbers";
 import { withFastPath } from "../kernels/fast-path";
 import { lift, NULLABLE, prepared, scalar } from "../lift";
 import { checkedDate, checkedEpoch, checkedInteger, checkedTimestamp } from "../ranges";
+import { tryTwin } from "../try";
 
 const ZONE = prepared(timeZone);
 /** Unscaled, these are microseconds. */
@@ -34,20 +35,20 @@ export function ofBatchTime(type: DataType, convert: (micros: bigint) => Value):
 }
 
 function fromCount(call: Call, micros: number, check: (micros: bigint) => bigint): Binding {
-  const { type } = call.args[0];
-  if (!isIntegral(type) && isNumeric(type)) throw mismatch(call, 0, "an integer", " Cast it to BIGINT.");
+  if (!isIntegral(call.args[0].type)) exactly(call, 0, BIGINT);
   const binding = lift(call, [BIGINT], TIMESTAMP, (count) => check(count * BigInt(micros)));
   return withFastPath(binding, scaleLongs(micros, 1));
 }
 
 function toCount(call: Call, micros: number): Binding {
+  exactly(call, 0, TIMESTAMP);
   const binding = lift(call, [TIMESTAMP], BIGINT, (instant) => floorDivide(instant, BigInt(micros)));
   return withFastPath(binding, scaleLongs(1, micros));
 }
 
 function fromSeconds(call: Call): Binding {
-  const type = numberAt(call, 0);
-  if (isIntegral(type)) return fromCount(call, 1e6, checkedEpoch);
+  const [{ type }] = call.args;
+  if (!isNumeric(type) || isIntegral(type)) return fromCount(call, 1e6, checkedEpoch);
   if (type.kind === "decimal")
     return lift(call, [type], TIMESTAMP, (value) => checkedEpoch(rescale(value, type.scale, 6, "down")));
   const convert = (value: number): bigint | null =>
@@ -102,7 +103,10 @@ export const INSTANTS: readonly FunctionDefinition[] = [
   define("unix_millis(timestamp)", "Milliseconds since 1970, rounded down.", (call) => toCount(call, 1e3)),
   define("unix_micros(timestamp)", "Microseconds since 1970.", (call) => toCount(call, 1)),
   scalar("date_from_unix_date(days)", "The date so many days after 1970.", [INT], DATE, checkedDate),
-  scalar("unix_date(date)", "Days since 1970.", [DATE], INT, (days) => days),
+  define("unix_date(date)", "Days since 1970.", (call) => {
+    exactly(call, 0, DATE);
+    return lift(call, [DATE], INT, (days) => days);
+  }),
   scalar("make_date(year, month, day)", "A date from its fields.", [INT, INT, INT], DATE, dateOf),
   ...[makeTimestamp, tryTwin(makeTimestamp)],
   scalar(

@@ -6,10 +6,11 @@ import { AnalysisError, DataError, excerpt } from "../../support/errors";
 import { accept } from "../arguments";
 import { castBinding } from "../cast/functions";
 import { isDateTime } from "../coercion";
-import { type Call, define, tryTwin } from "../define";
+import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition } from "../definition";
 import { lift, NULLABLE, prepared } from "../lift";
 import { checkedDate, checkedEpoch } from "../ranges";
+import { tryTwin } from "../try";
 import { ofBatchTime } from "./instants";
 
 const DEFAULT_PATTERN = "yyyy-MM-dd HH:mm:ss";

@@ -9,7 +9,6 @@ import { checkedDecimal, checkedInteger } from "../ranges";
 
 /** Rounding further from the point than this changes nothing more. */
 const FURTHEST = 400;
-const LONG_LIMIT = 2 ** 63;
 
 function placesOf(call: Call): number {
   const places = call.args.length > 1 ? (constantAt(call, 1) ?? 0) : 0;
@@ -61,9 +60,10 @@ function directed(call: Call, rounding: "floor" | "ceiling"): Binding {
   }
   if (!isFloating(type)) return lift(call, [BIGINT], BIGINT, (value) => value);
   const round = rounding === "floor" ? Math.floor : Math.ceil;
-  return lift(call, [DOUBLE], BIGINT, (value) =>
-    value >= LONG_LIMIT ? BigInt(LONG_LIMIT) - 1n : BigInt(Math.max(round(value) || 0, -LONG_LIMIT)),
-  );
+  return lift(call, [DOUBLE], BIGINT, (value) => {
+    const whole = Math.max(-Number.MAX_VALUE, Math.min(round(value) || 0, Number.MAX_VALUE));
+    return checkedInteger(BigInt(whole), BIGINT) as bigint;
+  });
 }
 
 export const ROUNDING: readonly FunctionDefinition[] = [

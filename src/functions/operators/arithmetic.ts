@@ -4,12 +4,13 @@ import { MAX_PRECISION } from "../../data/types";
 import { DataError } from "../../support/errors";
 import { noCommonType, numberAt } from "../arguments";
 import { asDecimal, commonType, isFloating, isInterval } from "../coercion";
-import { type Call, define, type EagerBinding, tryTwin } from "../define";
+import { type Call, define, type EagerBinding } from "../define";
 import type { FunctionDefinition } from "../definition";
 import { arithmeticPath, calculate, type Operator } from "../kernels/arithmetic";
 import { withFastPath } from "../kernels/fast-path";
 import { lift } from "../lift";
 import { checkedDecimal, checkedInteger } from "../ranges";
+import { castingInside, tryTwin } from "../try";
 import { operandTypes } from "./operands";
 import { temporalArithmetic } from "./temporal";
 
@@ -44,7 +45,10 @@ function numericArithmetic(call: Call, operator: Operator): EagerBinding {
     if (!isIntegral(type)) return calculate(operator, a as number, b as number);
     return checkedInteger(calculateExactly(operator, BigInt(a as bigint), BigInt(b as bigint)), type);
   });
-  return withFastPath(binding, arithmeticPath(operator, type));
+  const fast = withFastPath(binding, arithmeticPath(operator, type));
+  // Text that is divided by an integer must itself be one.
+  const readsInteger = operator === "/" && isIntegral(wide) && operands.some(({ kind }) => kind === "string");
+  return readsInteger ? castingInside(fast, [wide, wide], call.zone) : fast;
 }
 
 function calculateExactly(operator: Operator, a: bigint, b: bigint): bigint {

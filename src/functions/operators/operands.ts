@@ -9,7 +9,6 @@ export function operandTypes({ args: [left, right] }: Call): [DataType, DataType
 
 function typeBeside(operand: Argument, other: Argument): DataType {
   const { type } = operand;
-  const value = other.type.kind === "decimal" && isIntegral(type) && type.kind !== "tinyint" && operand.constant();
-  if (typeof value !== "number" && typeof value !== "bigint") return type;
-  return decimalType(String(value).replace("-", "").length, 0);
+  if (other.type.kind !== "decimal" || !operand.literal || !isIntegral(type) || type.kind === "tinyint") return type;
+  return decimalType(String(operand.constant()).replace("-", "").length, 0);
 }

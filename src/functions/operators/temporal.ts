@@ -1,10 +1,11 @@
 import { decimalOfNumber, divideRounded, powerOfTen } from "../../data/decimal";
 import { addMonths, MICROS_PER_DAY } from "../../data/time/calendar";
 import { type DataType, DATE, DAY_TIME_INTERVAL, DOUBLE, INT, isIntegral, STRING, TIMESTAMP } from "../../data/types";
+import { intervalType, unitsOf } from "../../data/types";
 import { DataError } from "../../support/errors";
-import { numberAt } from "../arguments";
+import { numberAt, unify } from "../arguments";
 import { castKernel } from "../cast";
-import { isDateTime, isInterval } from "../coercion";
+import { isDateTime, isInterval, withAllUnits } from "../coercion";
 import { plusDuration, plusMonths } from "../datetime/shift";
 import type { Call, EagerBinding } from "../define";
 import type { Kernel } from "../definition";
@@ -31,15 +32,17 @@ function inOrder(call: Call, operator: Operator): EagerBinding | undefined {
   if (operator !== "+" && operator !== "-") return undefined;
   const sign = operator === "+" ? 1 : -1;
   if (isInterval(left) && (right.kind === left.kind || right.kind === "void")) {
-    return lift(call, [left, left], left, (a, b) =>
-      checkedInteger(BigInt(a as bigint) + BigInt(sign) * BigInt(b as bigint), left),
+    const type = unify(call);
+    return lift(call, [type, type], type, (a, b) =>
+      checkedInteger(BigInt(a as bigint) + BigInt(sign) * BigInt(b as bigint), type),
     );
   }
-  if (isInterval(right) && (isDateTime(left) || left.kind === "string")) return shifted(call, sign);
-  if (left.kind === "date" && (isIntegral(right) ? right.kind !== "bigint" : right.kind === "void" && sign > 0)) {
+  if (isDateTime(left) && (isInterval(right) || (right.kind === "void" && sign > 0))) return shifted(call, sign);
+  if (left.kind === "string" && right.kind === "dayTimeInterval") return shifted(call, sign);
+  if (left.kind === "date" && isIntegral(right) && right.kind !== "bigint") {
     return lift(call, [DATE, INT], DATE, (days, count) => checkedDate(days + sign * count));
   }
-  if (left.kind === "timestamp" && right.kind === "void" && sign > 0) return shifted(call, sign);
+
   return operator === "-" ? difference(call, [left, right]) : undefined;
 }
 
@@ -50,8 +53,7 @@ function shifted(call: Call, sign: number): EagerBinding {
   if (type.kind === "date" && monthly) {
     return lift(call, [DATE, interval.type], DATE, (days, n) => checkedDate(addMonths(days, sign * Number(n))));
   }
-  const constant = interval.constant();
-  if (type.kind === "date" && typeof constant === "bigint" && constant % MICROS_PER_DAY === 0n) {
+  if (type.kind === "date" && unitsOf(interval.type)[1] === "day") {
     return lift(call, [DATE, DAY_TIME_INTERVAL], DATE, (days, micros) =>
       checkedDate(days + sign * Number(micros / MICROS_PER_DAY)),
     );
@@ -71,14 +73,14 @@ function difference(call: Call, types: DataType[]): EagerBinding | undefined {
   const readable = types.every((type) => isDateTime(type) || type.kind === "string" || type.kind === "void");
   if (!readable || !types.some(isDateTime)) return undefined;
   if (types.every((type) => type.kind !== "timestamp")) {
-    return lift(call, [DATE, DATE], DAY_TIME_INTERVAL, (end, start) => BigInt(end - start) * MICROS_PER_DAY);
+    return lift(call, [DATE, DATE], intervalType(["day"]), (end, start) => BigInt(end - start) * MICROS_PER_DAY);
   }
   const { zone } = call;
   return lift(call, [TIMESTAMP, TIMESTAMP], DAY_TIME_INTERVAL, (end, start) => zone.toLocal(end) - zone.toLocal(start));
 }
 
 function scaled(call: Call, operator: "*" | "/"): EagerBinding {
-  const { type } = call.args[0];
+  const type = withAllUnits(call.args[0].type);
   numberAt(call, 1);
   return lift(call, [type, DOUBLE], type, (interval, factor) => {
     if (!Number.isFinite(factor)) throw invalidArgument(`An interval cannot be scaled by ${factor}.`);

@@ -19,8 +19,11 @@ interface CharacterSet {
 const CONTROLS: Readonly<Record<string, number>> = { t: 9, n: 10, f: 12, r: 13, e: 27, a: 7 };
 const LINE_END = `[${LINE_ENDS}]`;
 const LAST_LINE_END = `(?=(?:\\r\\n|${LINE_END})?$)`;
+/** For a boundary, unlike for `\w`, Java counts the letters of every script. */
+const WORD = String.raw`[\p{L}\p{Nd}\p{Mn}_]`;
+const BOUNDARY = `(?:(?<=${WORD})(?!${WORD})|(?<!${WORD})(?=${WORD}))`;
 const ANCHORS: Readonly<Record<string, string>> = {
-  ...{ A: "^", z: "$", Z: LAST_LINE_END, b: "\\b", B: "\\B" },
+  ...{ A: "^", z: "$", Z: LAST_LINE_END, b: BOUNDARY, B: `(?!${BOUNDARY})` },
   R: `(?:\\r\\n|[${ESCAPED_SETS.v}])`,
 };
 /** Stand-ins, until groups can be counted: JavaScript has no atomic groups, and imitating one adds a group. */

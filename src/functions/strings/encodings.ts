@@ -1,11 +1,12 @@
 import { BIGINT, BINARY, BOOLEAN, type DataType, STRING } from "../../data/types";
 import { AnalysisError, DataError, excerpt } from "../../support/errors";
 import { accept } from "../arguments";
-import { type Call, define, tryTwin } from "../define";
+import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition } from "../definition";
 import { withFastPath } from "../kernels/fast-path";
 import { validText } from "../kernels/text";
 import { lift, NULLABLE, prepared, scalar } from "../lift";
+import { tryTwin } from "../try";
 import { charset, UTF_8 } from "./charsets";
 
 const MIME_LINE = /.{76}(?!$)/g;

@@ -2,16 +2,17 @@ import { decimalOfNumber, formatDecimal, rescale, type Rounding } from "../../da
 import { type DataType, INT, isIntegral, sqlType, STRING } from "../../data/types";
 import { valueText } from "../../data/value-text";
 import type { Value } from "../../data/values";
-import { excerpt } from "../../support/errors";
+import { AnalysisError, excerpt } from "../../support/errors";
 import { numberAt } from "../arguments";
 import { isFloating } from "../coercion";
 import { type Call, define } from "../define";
 import type { Binding, FunctionDefinition } from "../definition";
-import { lift } from "../lift";
+import { lift, NULLABLE, prepared } from "../lift";
 import { bitsOf, invalidArgument } from "../ranges";
 import { checkLength } from "../size-limits";
 
 const SPECIFIER = /%(?:(\d+)\$)?([-+ 0,]*)(\d+)?(?:\.(\d+))?([^]|$)/g;
+const NUMBER_PATTERN = /^([^#0,.%;']*)((?:[#0]*,)*[#0]{3}|[#0]*)(?:\.(0*)(#*))?([^#0,.%;'E]*)$/;
 /** No double has a digit further after its point. */
 const MOST_PLACES = 340;
 
@@ -28,16 +29,48 @@ function grouped(number: string): string {
   return number.replace(/\d+/, (whole) => whole.replace(/\B(?=(?:\d{3})+$)/g, ","));
 }
 
+function rounded(value: number | bigint, type: DataType, places: number): string {
+  // A double that only prints as a half lies to one side of it, and `toFixed` knows which.
+  const near = isFloating(type) && places <= 100 && !Number.isInteger(Number(value) * 2 ** (places + 1));
+  const number = (near && Number(Number(value).toFixed(places))) || value;
+  return fixed(number, type, places, "halfEven").replace("Infinity", "∞");
+}
+
+/** Java's `DecimalFormat`, as far as `$#,##0.0#` and the like go. */
+function numberPattern(pattern: string): (value: number | bigint, type: DataType) => string {
+  const match = NUMBER_PATTERN.exec(pattern || "#,##0");
+  if (match === null) {
+    throw new AnalysisError(
+      "INVALID_FORMAT",
+      `${excerpt(pattern)} is not a number pattern. Write one such as "#,##0.0#".`,
+    );
+  }
+  const [, prefix, whole, required = "", optional = "", suffix] = match;
+  const leastDigits = whole.includes("0") || required !== "" ? whole.replace(/[#,]/g, "").length : 1;
+  return (value, type) => {
+    const [digits, fraction = ""] = rounded(value, type, required.length + optional.length)
+      .replace("-", "")
+      .split(".");
+    const before = digits.replace(/^0/, "").padStart(leastDigits, "0");
+    const after = fraction.replace(/0+$/, "").padEnd(required.length, "0");
+    return `${value < 0 ? "-" : ""}${prefix}${whole.includes(",") ? grouped(before) : before}${after && `.${after}`}${suffix}`;
+  };
+}
+
 function formatNumber(call: Call): Binding {
   const type = numberAt(call, 0);
-  const format = (value: Value, places: number): string | null => {
-    if (places < 0) return null;
-    // A double that only prints as a half lies to one side of it, and `toFixed` knows which.
-    const near = isFloating(type) && places <= 100 && !Number.isInteger(Number(value) * 2 ** (places + 1));
-    const number = near ? Number(Number(value).toFixed(places)) || (value as number) : (value as number | bigint);
-    return grouped(fixed(number, type, places, "halfEven")).replace("Infinity", "∞");
-  };
-  return lift(call, [type, INT], STRING, format, { nullable: true });
+  if (call.args[1].type.kind === "string") {
+    return lift(
+      call,
+      [type, prepared(numberPattern)],
+      STRING,
+      (value, format) => format(value as number, type),
+      NULLABLE,
+    );
+  }
+  const format = (value: Value, places: number): string | null =>
+    places < 0 ? null : grouped(rounded(value as number, type, places));
+  return lift(call, [type, INT], STRING, format, NULLABLE);
 }
 
 function converted(letter: string, value: Value, type: DataType, places: number | undefined): string | undefined {
@@ -98,7 +131,11 @@ function formatString(call: Call): Binding {
 }
 
 export const FORMATTING: readonly FunctionDefinition[] = [
-  define("format_number(number, places)", "With commas between thousands, rounded half to even.", formatNumber),
+  define(
+    "format_number(number, places)",
+    "Rounded half to even, with commas between thousands; or by a pattern such as `'#,##0.0#'`.",
+    formatNumber,
+  ),
   define(
     "format_string/printf(format[, value, ...])",
     "Fills in `%s`, `%d`, `%f`, `%e`, `%x`, `%o` and `%b` as Java does.",

@@ -1,8 +1,8 @@
 import { STRING } from "../../data/types";
 import { DataError, excerpt } from "../../support/errors";
-import { tryTwin } from "../define";
 import type { FunctionDefinition } from "../definition";
 import { NULLABLE, scalar } from "../lift";
+import { tryTwin } from "../try";
 
 // `URL` would normalize the parts, where they are wanted as written.
 const PARTS = /^(?:([a-z][a-z\d+.-]*):)?(?:\/\/([^/?#]*))?([^?#]*)(?:\?([^#]*))?(?:#([^#]*))?$/i;

@@ -1,5 +1,6 @@
 import { parseDecimal } from "../../data/decimal";
 import { fitsLong } from "../../data/long";
+import { truncateInterval } from "../../data/time/interval";
 import * as t from "../../data/types";
 import { excerpt } from "../../support/errors";
 import type { Tokens } from "../../support/tokens";
@@ -141,9 +142,16 @@ function splitRange(text: string, from: string, to: string): Quantity[] {
 }
 
 function intervalOf(quantities: readonly Quantity[]): Syntax | undefined {
+  const units = quantities.map(([, unit]) =>
+    unit
+      .replace("WEEK", "DAY")
+      .replace(/^MILLI|^MICRO/, "")
+      .toLowerCase(),
+  );
+  const type = t.intervalType(units as t.IntervalUnit[]);
   if (quantities.every(([amount, unit]) => MONTHS.has(unit) && /^[-+]?\d+$/.test(amount))) {
     const months = quantities.reduce((sum, [amount, unit]) => sum + Number(amount) * MONTHS.get(unit)!, 0);
-    return (months | 0) === months ? literal(t.YEAR_MONTH_INTERVAL, months) : undefined;
+    return (months | 0) === months ? literal(type, months) : undefined;
   }
   let micros = 0n;
   for (const [amount, unit] of quantities) {
@@ -151,5 +159,7 @@ function intervalOf(quantities: readonly Quantity[]): Syntax | undefined {
     if (millionths === undefined || !MICROS.has(unit)) return undefined;
     micros += (millionths * MICROS.get(unit)!) / 1_000_000n;
   }
-  return fitsLong(micros) ? literal(t.DAY_TIME_INTERVAL, micros) : undefined;
+  // A fraction of the smallest unit, as in 1.5 HOURS, needs finer ones.
+  const exact = truncateInterval(micros, type) === micros;
+  return fitsLong(micros) ? literal(exact ? type : t.DAY_TIME_INTERVAL, micros) : undefined;
 }

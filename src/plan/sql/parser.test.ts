@@ -17,8 +17,8 @@ test.each([
   ["NOT n > 1 AND n >= 0 OR n >> 1 = 0", "(((NOT (n > 1)) AND (n >= 0)) OR (shiftright(n, 1) = 0))"],
   ["n NOT BETWEEN 1 AND 2", "(NOT ((n >= 1) AND (n <= 2)))"],
   ["s::INT /* c */ -- d", "CAST(s AS INT)"],
-  ["INTERVAL '1 02:00' DAY TO MINUTE", "INTERVAL '93600' SECOND"],
-  ["INTERVAL 1 YEAR -2 MONTHS", "INTERVAL '10' MONTH"],
+  ["INTERVAL '1 02:00' DAY TO MINUTE", "INTERVAL '1 02:00' DAY TO MINUTE"],
+  ["INTERVAL 1 YEAR -2 MONTHS", "INTERVAL '0-10' YEAR TO MONTH"],
   ["transform(a, (x, i) -> x + i)[0]", "transform(a, (x, i) -> (x + i))[0]"],
 ])("%s reads as %s, which reads as itself", (sql, printed) => {
   expect(reprint(sql)).toBe(printed);

@@ -128,9 +128,8 @@ export function printLiteral(type: DataType, value: Value): string {
     case "timestamp":
       return `TIMESTAMP '${valueText(type, timeZone("UTC"), "cast")(value)}Z'`;
     case "dayTimeInterval":
-      return `INTERVAL '${formatDecimal(value as bigint, 6).replace(/\.?0+$/, "")}' SECOND`;
     case "yearMonthInterval":
-      return `INTERVAL '${value}' MONTH`;
+      return valueText(type, timeZone("UTC"), "cast")(value);
     case "array":
       return cast(
         printCall(

@@ -128,8 +128,9 @@ describe("triggers", () => {
 
   test("the rate source starts with an empty batch, and a backlog runs without waiting for the trigger", async () => {
     const rate = freshet.readStream.format("rate").option("rowsPerSecond", 600_000).load();
-    const query = await rate.writeStream
-      .foreachBatch(() => {})
+    const query = await rate
+      .selectExpr("1 AS one")
+      .writeStream.foreachBatch(() => {})
       .trigger({ processingTime: 3000 })
       .start();
     await query.processAllAvailable();

@@ -21,7 +21,12 @@ export interface CheckpointReport {
   readonly timestamp?: string;
   readonly watermark?: string;
   /** The batch after it, if it was begun. The sink may have committed one that is prepared. */
-  readonly unfinished?: { readonly batchId: number; readonly stage: "planned" | "prepared" };
+  readonly unfinished?: {
+    readonly batchId: number;
+    readonly stage: "planned" | "prepared";
+    /** For each source, where the batch ends. */
+    readonly offsets: readonly JsonValue[];
+  };
   /** Each with the offset at which the next batch starts. */
   readonly sources: readonly (SourceDescription & { readonly offset: JsonValue })[];
   readonly states: readonly StateDescription[];
@@ -42,7 +47,11 @@ export async function inspectCheckpoint(folder: string): Promise<CheckpointRepor
     batchId,
     timestamp: summary && new Date(summary.time).toISOString(),
     watermark: summary?.watermark,
-    unfinished: planned && { batchId: planned.batchId, stage: prepared ? "prepared" : "planned" },
+    unfinished: planned && {
+      batchId: planned.batchId,
+      stage: prepared ? "prepared" : "planned",
+      offsets: planned.offsets,
+    },
     sources: description.sources.map((source, index) => ({ ...source, offset: offsets[index] })),
     states: description.states,
     stateRows: summary?.stateRows ?? 0,

@@ -1,8 +1,9 @@
-import { type Chunk, CHUNK_ROWS } from "../data/chunk";
+import type { Notebook } from "../checkpoint/notebook";
+import { type Chunk, CHUNK_ROWS, usageAt } from "../data/chunk";
 import { setLong } from "../data/long";
 import { BIGINT, field, structType, TIMESTAMP } from "../data/types";
-import { longVector } from "../data/vector";
-import type { Range, Source, SourceProvider } from "../engine/source";
+import { longVector, nullVector } from "../data/vector";
+import type { Range, ReadRequest, Source, SourceProvider } from "../engine/source";
 import type { Clock } from "../support/clock";
 import { AnalysisError } from "../support/errors";
 import { OptionReader, type Options } from "../support/options";
@@ -31,9 +32,7 @@ export const rateSource: SourceProvider = {
 
   async open({ options }, { clock, warn }, notebook) {
     const [stored] = await notebook.getMany(["startedAt"]);
-    const startedAt = Number(stored ?? clock.now());
-    if (stored === undefined) await notebook.write([["startedAt", startedAt]]);
-    return new RateSource(readRate(options, warn), startedAt, clock);
+    return new RateSource(readRate(options, warn), Number(stored ?? clock.now()), clock, notebook);
   },
 };
 
@@ -56,12 +55,14 @@ class RateSource implements Source<number> {
     private readonly rate: Rate,
     private readonly startedAt: number,
     private readonly clock: Clock,
+    private readonly notebook: Notebook,
   ) {
     this.identity = `rowsPerSecond=${rate.rowsPerSecond}, rampUpTimeSeconds=${rate.rampUpSeconds}`;
     this.description = `RateStreamV2[${this.identity}]`;
   }
 
   async initialOffset(): Promise<number> {
+    await this.notebook.write([["startedAt", this.startedAt]]);
     return 0;
   }
 
@@ -75,20 +76,21 @@ class RateSource implements Source<number> {
     return { end, latest, backlog: [], hurry: end < latest };
   }
 
-  async *read(start: number, end: number): AsyncIterable<Chunk> {
-    const last = this.valueAt(end);
-    let second = start;
-    for (let first = this.valueAt(start); first < last; first += CHUNK_ROWS) {
-      const length = Math.min(CHUNK_ROWS, last - first);
-      const [timestamps, values] = [longVector(length, null), longVector(length, null)];
-      for (let row = 0; row < length; row++) {
-        while (this.valueAt(second + 1) <= first + row) second++;
-        const from = this.valueAt(second);
-        const millis = Math.round((1000 * (first + row - from)) / (this.valueAt(second + 1) - from));
-        setLong(timestamps.words, row, (this.startedAt + second * 1000 + millis) * 1000);
-        setLong(values.words, row, first + row);
+  async *read(start: number, end: number, { usage }: ReadRequest): AsyncIterable<Chunk> {
+    for (let second = start; second < end; second++) {
+      const [first, count] = [this.valueAt(second), this.valueAt(second + 1) - this.valueAt(second)];
+      const timestampAt = (row: number): number =>
+        1000 * (this.startedAt + 1000 * second + Math.round((1000 * row) / count));
+      for (let done = 0; done < count; done += CHUNK_ROWS) {
+        const length = Math.min(CHUNK_ROWS, count - done);
+        const columns = [timestampAt, (row: number) => first + row].map((valueAt, index) => {
+          if (usageAt(usage, index) === undefined) return nullVector(length);
+          const vector = longVector(length, null);
+          for (let row = 0; row < length; row++) setLong(vector.words, row, valueAt(done + row));
+          return vector;
+        });
+        yield { length, columns };
       }
-      yield { length, columns: [timestamps, values] };
     }
   }
 

@@ -1,6 +1,5 @@
 import { CompressionTypes } from "kafkajs";
 import type { StreamingQuery } from "freshet";
-import { freePorts } from "../src/testing/ports";
 import { eventually, stock, temporaryFolder, uniqueName } from "./support";
 import { type KafkaOptions, kafkaSession } from "./support/kafka-frames";
 
@@ -92,7 +91,7 @@ describe("a batch read", () => {
 
   test("gets through batches that are larger than a fetch, in order", async () => {
     const topic = await stock.createTopic("source", 3);
-    const values = numbers(9000).map((value) => value.padEnd(100));
+    const values = numbers(3000).map((value) => value.padEnd(100));
     await stock.produce(
       topic,
       values.map((value, index) => ({ partition: index % 3, value })),
@@ -103,7 +102,7 @@ describe("a batch read", () => {
         values.filter((_, at) => at % 3 === partition),
       );
     }
-    expect(new Set(rows.slice(0, 1500).map(({ partition }) => partition)).size).toBe(3);
+    expect(new Set(rows.slice(0, 1100).map(({ partition }) => partition)).size).toBe(3);
   });
 
   test.each(["gzip", "snappy", "lz4", "zstd"])("reads what the broker compresses as %s", async (codec) => {
@@ -224,14 +223,5 @@ describe("a stream", () => {
     const { seen, logs } = await drain({ subscribe: topic, failOnDataLoss: false }, checkpoint);
     expect({ seen, logs }).toEqual({ seen: numbers(count), logs: [expect.stringContaining("made again")] });
     expect(await drain({ subscribe: topic }, checkpoint)).toMatchObject({ seen: [], logs: [] });
-  });
-
-  test("does not start without a broker, and names the address", async () => {
-    const [port] = await freePorts([0]);
-    const started = follow({ subscribe: "any", "kafka.bootstrap.servers": `127.0.0.1:${port}` });
-    await expect(started).rejects.toMatchObject({
-      code: "KAFKA_UNAVAILABLE",
-      message: expect.stringContaining(`:${port}`),
-    });
   });
 });

@@ -38,6 +38,7 @@ export { sessionWindow, type TimeWindow, window, windowTime } from "./api/window
 export type { Trigger } from "./api/writer-choices";
 export type { DataType, Field, StructType } from "./data/types";
 export type { StreamingQueryProgress, StreamingQueryStatus } from "./engine/progress";
+export * from "./etl";
 export type { WatermarkOptions } from "./plan/stateful/watermark";
 export { AnalysisError, CheckpointError, ConnectionError, DataError, FreshetError } from "./support/errors";
 export type { Logger } from "./support/logger";

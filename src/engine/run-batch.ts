@@ -23,7 +23,12 @@ export interface SaveRuntime extends BatchRuntime {
 }
 
 /** Runs a batch frame once. However the consumer's loop ends, nothing is left running or connected. */
-export async function* runBatch(plan: Plan, { settings, sourceProvider }: BatchRuntime): AsyncGenerator<Chunk, void> {
+export async function* runBatch(plan: Plan, runtime: BatchRuntime): AsyncGenerator<Chunk, void> {
+  yield* chunksOf(plan, runtime);
+  await reportConsumed(plan, runtime);
+}
+
+async function* chunksOf(plan: Plan, { settings, sourceProvider }: BatchRuntime): AsyncGenerator<Chunk, void> {
   const abandon = new AbortController();
   const environment = actionEnvironment(settings, abandon.signal);
   const rejects = new RejectTally(settings.logger);
@@ -66,13 +71,20 @@ export async function saveBatch(
   provider.check(spec, settings);
   const abandon = new AbortController();
   const environment = actionEnvironment(settings, abandon.signal);
-  const chunks = runBatch(plan, runtime);
+  const chunks = chunksOf(plan, runtime);
   try {
     await provider.save(spec, chunks, { environment, mode, rejects: new RejectTally(settings.logger) });
   } finally {
     abandon.abort();
     await chunks.return();
   }
+  await reportConsumed(plan, runtime);
+}
+
+/** Tells the sources that an action has succeeded, but for those under a limit: `show` is only a look. */
+async function reportConsumed(plan: Plan, runtime: BatchRuntime): Promise<void> {
+  if (plan.kind === "source") await runtime.sourceProvider(plan.spec.format).consumed?.(plan.spec);
+  else if (plan.kind !== "limit") for (const input of plan.inputs) await reportConsumed(input, runtime);
 }
 
 /** What surrounds work that is not a stream, and so does not wait for ever. */

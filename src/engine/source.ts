@@ -15,6 +15,8 @@ export interface SourceProvider {
   schema(request: SchemaRequest, settings: Settings): StructType;
   /** All the rows, for a batch frame. The consumer may stop early. */
   read?(spec: SourceSpec, request: ReadRequest): AsyncIterable<Chunk>;
+  /** An action has taken all the rows of this batch frame, and has succeeded. */
+  consumed?(spec: SourceSpec): Promise<void>;
   /** Connects for a stream. It rejects if the source cannot work, so that `start()` does. */
   open?(spec: SourceSpec, environment: Environment, notebook: Notebook): Promise<Source>;
 }

@@ -17,5 +17,5 @@ export function redactUrls(text: string): string {
 
 /** An option's value as it may appear in a log, an error or a plan. */
 export function redactOption(name: string, value: string): string {
-  return isSecretName(name) ? REDACTED : redactUrls(value);
+  return isSecretName(name) || value.includes("PRIVATE KEY-----") ? REDACTED : redactUrls(value);
 }

@@ -1,6 +1,7 @@
 import type { SourceProvider } from "../../engine/source";
+import type { SourceSpec } from "../../plan/nodes";
 import { AnalysisError } from "../../support/errors";
-import { readBatch } from "./read/batch-read";
+import { type PinnedHandle, readBatch } from "./read/batch-read";
 import { kafkaSchema } from "./read/chunks";
 import { readSourceOptions } from "./read/source-options";
 import { KafkaStreamSource } from "./read/stream-source";
@@ -16,7 +17,12 @@ export const kafkaSource: SourceProvider = {
     }
     return kafkaSchema(readSourceOptions(request, warn).includeHeaders);
   },
-  read: (spec, request) => readBatch(readSourceOptions(spec, request.environment.warn), request),
+  read: (spec, request) => readBatch(readSourceOptions(spec, request.environment.warn), handleOf(spec), request),
+  consumed: async (spec) => handleOf(spec).pinned?.onConsumed?.(),
   open: async (spec, environment, notebook) =>
     KafkaStreamSource.open(readSourceOptions(spec, environment.warn), environment, notebook),
 };
+
+function handleOf({ handle }: SourceSpec): PinnedHandle {
+  return handle ?? {};
+}

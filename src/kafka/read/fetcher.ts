@@ -73,7 +73,8 @@ export class Fetcher {
     const stretches: Stretch[] = [];
     const setbacks: unknown[] = [];
     const byLeader = await this.route(setbacks);
-    const maxBytes = Math.max(Math.floor((this.options.roundBytes ?? ROUND_BYTES) / byLeader.size), LEAST_PER_BROKER);
+    const { roundBytes = ROUND_BYTES } = this.options;
+    const maxBytes = Math.min(Math.max(Math.floor(roundBytes / byLeader.size), LEAST_PER_BROKER), roundBytes);
     const fetches = Array.from(byLeader, ([leader, cursors]) => this.fetch(leader, cursors, maxBytes, stretches));
     for (const outcome of await Promise.allSettled(fetches)) {
       if (outcome.status === "rejected") setbacks.push(outcome.reason);

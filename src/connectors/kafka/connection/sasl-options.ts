@@ -25,11 +25,7 @@ export function readSasl(reader: OptionReader): SaslConfig {
   const jaas = text === undefined ? undefined : parseJaas(text);
   if (text !== undefined && jaas === undefined) throw reader.invalid(JAAS, `Write it like this: ${EXAMPLE}`);
   if (jaas?.module === "Krb5LoginModule" || /^\s*GSSAPI\s*$/i.test(reader.string(MECHANISM) ?? "")) {
-    throw new AnalysisError(
-      "KAFKA_UNSUPPORTED_SECURITY",
-      `Kerberos (GSSAPI) is not supported. Ask for a listener that takes SCRAM-SHA-512, OAUTHBEARER or client ` +
-        `certificates, which a broker can offer beside Kerberos, and set "${MECHANISM}" to match.`,
-    );
+    throw kerberosRefusal();
   }
   const mechanism = reader.choice(MECHANISM, MECHANISMS) ?? impliedMechanism(jaas);
   const settings = jaas?.settings ?? new Map<string, string>();
@@ -42,6 +38,14 @@ export function readSasl(reader: OptionReader): SaslConfig {
   throw new AnalysisError(
     "MISSING_OPTION",
     `SASL ${mechanism} needs a user name and a password. Set "${JAAS}" like this: ${EXAMPLE}`,
+  );
+}
+
+export function kerberosRefusal(): AnalysisError {
+  return new AnalysisError(
+    "KAFKA_UNSUPPORTED_SECURITY",
+    `Kerberos (GSSAPI) is not supported. Ask for a listener that takes SCRAM-SHA-512, OAUTHBEARER or client ` +
+      `certificates, which a broker can offer beside Kerberos.`,
   );
 }
 

@@ -6,18 +6,35 @@ import { describePartition, laneOf } from "../../../kafka/partitions";
 import { ErrorCode } from "../../../kafka/protocol/error-codes";
 import type { PartitionRange } from "../../../kafka/read/fetcher";
 import { AnalysisError } from "../../../support/errors";
+import type { KafkaHandle } from "../connection/cluster-options";
 import { type Boundary, locateBoundary } from "./boundary";
 import { RangeReader } from "./range-reader";
 import type { SourceOptions } from "./source-options";
 import { refuseIfMissing, survey } from "./subscription";
 
-/** All between the two boundaries, as they stand when the read begins. */
-export async function* readBatch(options: SourceOptions, request: ReadRequest): AsyncGenerator<Chunk, void> {
+/** The handle of a batch frame whose offsets were fixed when it was made. */
+export interface PinnedHandle extends KafkaHandle {
+  readonly pinned?: {
+    readonly ranges: readonly PartitionRange[];
+    /** The last row has been handed on. */
+    readonly onEnd?: () => void;
+    /** An action has taken every row, and has succeeded. */
+    readonly onConsumed?: () => Promise<void>;
+  };
+}
+
+/** The pinned ranges, or all between the two boundaries as they stand when the read begins. */
+export async function* readBatch(
+  options: SourceOptions,
+  { pinned }: PinnedHandle,
+  request: ReadRequest,
+): AsyncGenerator<Chunk, void> {
   const { environment, usage } = request;
   const cluster = new Cluster(options.cluster, environment);
   try {
-    const ranges = await cluster.retry(() => rangesOf(cluster, options));
+    const ranges = pinned?.ranges ?? (await cluster.retry(() => rangesOf(cluster, options)));
     yield* new RangeReader(cluster, options, environment.logger).read(ranges, usage);
+    pinned?.onEnd?.();
   } finally {
     cluster.close();
   }

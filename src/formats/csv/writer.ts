@@ -1,3 +1,4 @@
+import { DataError, excerpt } from "../../support/errors";
 import type { OptionReader } from "../../support/options";
 import type { ColumnSource } from "../bytes/column-source";
 import { type ConstantText, constantText, type WordWriter } from "../bytes/word-writer";
@@ -41,7 +42,7 @@ export class CsvWriter {
     this.emptyValue = spelling.emptyValue ?? dialect.quote.repeat(2);
   }
 
-  write(out: WordWriter, row: number): void {
+  write(out: WordWriter, row: number): DataError | undefined {
     const { children } = this.source;
     for (let index = 0; index < children.length; index++) {
       if (index > 0) out.constant(this.separatorText);
@@ -52,9 +53,15 @@ export class CsvWriter {
       else if (field.kind === "binary") out.text(bracketedHex(field.valueAt(row) as Buffer));
       else if (!field.writeAscii(out, row)) out.text(field.textAt(row));
 
-      if (out.length === start && !field.isNull(row)) out.text(this.emptyValue);
-      else if (this.quote >= 0 && (this.quotesAll || this.needsQuotes(out, start, index))) this.addQuotes(out, start);
+      if (out.length === start && !field.isNull(row)) {
+        out.text(this.emptyValue);
+      } else if (this.quote < 0) {
+        if (this.holdsMarks(out, start)) return unquotable(out.bytes.toString("utf8", start, out.length));
+      } else if (this.quotesAll || this.beginsWithMark(out, start, index) || this.holdsMarks(out, start)) {
+        this.addQuotes(out, start);
+      }
     }
+    return undefined;
   }
 
   private string(out: WordWriter, { bytes, view, starts, ends }: ColumnSource, row: number): void {
@@ -65,14 +72,18 @@ export class CsvWriter {
     out.copyWords(bytes, view, start, end);
   }
 
-  private needsQuotes({ bytes, length }: WordWriter, start: number, index: number): boolean {
+  private beginsWithMark({ bytes, length }: WordWriter, start: number, index: number): boolean {
+    return start < length && (bytes[start] === this.quote || (index === 0 && bytes[start] === this.comment));
+  }
+
+  private holdsMarks({ bytes, length }: WordWriter, start: number): boolean {
     const { separator, special } = this;
-    if (start < length && (bytes[start] === this.quote || (index === 0 && bytes[start] === this.comment))) return true;
     for (let at = start; at < length; at++) {
       if (special[bytes[at]] === 0) continue;
       // Part of a separator at the field's end counts too, since the real one would complete it.
       const count = Math.min(separator.length, length - at);
-      if (bytes[at] !== separator[0] || separator.compare(bytes, at, at + count, 0, count) === 0) return true;
+      if (bytes[at] !== separator[0] || count === 1 || separator.compare(bytes, at, at + count, 0, count) === 0)
+        return true;
     }
     return false;
   }
@@ -93,4 +104,11 @@ export class CsvWriter {
     bytes[start] = quote;
     out.length += added;
   }
+}
+
+function unquotable(text: string): DataError {
+  return new DataError(
+    "UNQUOTABLE_CSV_FIELD",
+    `The field ${excerpt(text)} holds the separator or a line break, but the option "quote" is empty. Set a quote, or another "sep".`,
+  );
 }

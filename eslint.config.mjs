@@ -44,5 +44,6 @@ export default defineConfig(
       "@typescript-eslint/no-misused-promises": "error",
     },
   },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   layering,
 );

@@ -1,0 +1,57 @@
+// The benchmark's queries as a user of Freshet writes them. Every setting is at its default, but for `one-thread`.
+const { Freshet, count, fromAvro, fromCsv, fromJson, fromXml, sum, window } = require("freshet");
+
+const variant = process.argv[2];
+const { BENCH_QUERY, BENCH_FORMAT, BENCH_BROKERS, BENCH_INPUT, BENCH_OUTPUT, BENCH_SCRATCH } = process.env;
+
+const FIELDS = {
+  etl: "id BIGINT, user STRING, country STRING, action STRING, amount DOUBLE, items INT",
+  window: "user STRING, amount DOUBLE, ts TIMESTAMP",
+}[BENCH_QUERY];
+
+const PARSERS = {
+  debezium: () => fromJson("value", `after STRUCT<${FIELDS}>`).getField("after"),
+  csv: () => fromCsv("value", process.env.BENCH_FIELDS),
+  avro: () => fromAvro("value", process.env.BENCH_AVRO),
+  xml: () => fromXml("value", FIELDS),
+};
+
+function results(events) {
+  if (BENCH_QUERY === "window") {
+    return events
+      .withWatermark("ts", "10 seconds")
+      .groupBy(window("ts", "1 minute"), "user")
+      .agg(count("*").alias("n"), sum("amount").alias("total"))
+      .select("window.start", "user", "n", "total");
+  }
+  if (variant !== "map")
+    return events.filter("action != 'view'").selectExpr("id", "user", "country", "amount * items AS total");
+  return events.flatMap(
+    ({ id, user, country, action, amount, items }) =>
+      action === "view" ? [] : [{ id, user, country, total: amount * items }],
+    "id BIGINT, user STRING, country STRING, total DOUBLE",
+  );
+}
+
+const records = new Freshet(variant === "one-thread" ? { threads: 1 } : {}).readStream
+  .format("kafka")
+  .options({ "kafka.bootstrap.servers": BENCH_BROKERS, subscribe: BENCH_INPUT, startingOffsets: "earliest" })
+  .load();
+const parsed = PARSERS[BENCH_FORMAT]?.() ?? fromJson("value", FIELDS);
+
+const output =
+  variant === "copy"
+    ? records.filter("offset % 2 = 0").select("key", "value")
+    : results(records.select(parsed.alias("event")).select("event.*")).selectExpr(
+        "user AS key",
+        "to_json(struct(*)) AS value",
+      );
+
+output.writeStream
+  .format("kafka")
+  .options({
+    "kafka.bootstrap.servers": BENCH_BROKERS,
+    topic: BENCH_OUTPUT,
+    checkpointLocation: `${BENCH_SCRATCH}/checkpoint`,
+  })
+  .start();

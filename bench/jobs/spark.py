@@ -1,0 +1,46 @@
+"""The benchmark's queries in Spark Structured Streaming, on every core. Its Kafka sink is at least once."""
+import os
+import sys
+
+from pyspark.sql import SparkSession
+from pyspark.sql.avro.functions import from_avro
+from pyspark.sql.functions import col, expr, from_csv, from_json, from_xml, window
+
+bench = {name[6:].lower(): value for name, value in os.environ.items() if name.startswith("BENCH_")}
+kafka = {"kafka.bootstrap.servers": bench["brokers"]}
+is_etl = bench["query"] == "etl"
+
+session = SparkSession.builder.config(map={
+    "spark.master": f"local[{bench['cores']}]",
+    "spark.sql.shuffle.partitions": bench["cores"],
+    "spark.driver.memory": "4g",
+    "spark.driver.extraClassPath": sys.argv[1].replace(",", os.pathsep),
+    "spark.driver.host": "127.0.0.1",
+    "spark.sql.session.timeZone": "UTC",
+    "spark.ui.enabled": "false",
+}).getOrCreate()
+
+text = col("value").cast("string")
+needed = ("id BIGINT, user STRING, country STRING, action STRING, amount DOUBLE, items INT" if is_etl
+          else "user STRING, amount DOUBLE, ts TIMESTAMP")
+event = {
+    "json": lambda: from_json(text, needed),
+    "csv": lambda: from_csv(text, bench["fields"]),
+    "xml": lambda: from_xml(text, needed),
+    "avro": lambda: from_avro("value", bench["avro"]),
+}[bench["format"]]()
+
+reading = {"subscribe": bench["input"], "startingOffsets": "earliest", "maxOffsetsPerTrigger": 1_000_000,
+           "kafka.max.poll.records": 10_000, "kafka.receive.buffer.bytes": 1024 * 1024}
+events = session.readStream.load(format="kafka", **kafka, **reading).select(event.alias("event")).select("event.*")
+
+if is_etl:
+    results = events.where(col("action") != "view").select("id", "user", "country", expr("amount * items AS total"))
+else:
+    groups = events.withWatermark("ts", "10 seconds").groupBy(window("ts", "1 minute"), "user")
+    results = groups.agg(expr("count(*) AS n"), expr("sum(amount) AS total")).select("window.start", "user", "n", "total")
+
+writing = {"topic": bench["output"], "checkpointLocation": os.path.join(bench["scratch"], "checkpoint"),
+           "kafka.batch.size": 256 * 1024, "kafka.linger.ms": 50}
+records = results.select(col("user").alias("key"), expr("to_json(struct(*)) AS value"))
+records.writeStream.start(format="kafka", **kafka, **writing).awaitTermination()

@@ -11,6 +11,7 @@ import {
   AclResourceTypes as Resource,
   ResourcePatternTypes,
 } from "kafkajs";
+import { DBReader, DBWriter, Kafka, type KafkaSettings } from "freshet";
 import { unsecuredToken } from "../src/connectors/kafka/connection/tokens";
 import { Cluster } from "../src/kafka/cluster";
 import { parseAddresses } from "../src/kafka/config";
@@ -138,6 +139,37 @@ test.each<[string, () => KafkaOptions, RegExp]>([
   expect(error.message).toMatch(message);
   expect(error.code).not.toBe("KAFKA_UNAVAILABLE");
   expect(inspect(error, { depth: 9 })).not.toContain("s3cret");
+});
+
+test.each<[string, string, () => Partial<KafkaSettings>]>([
+  ["BasicAuth", "LOGIN", () => ({ auth: new Kafka.BasicAuth({ user: "alice", password: PASSWORD }) })],
+  ["ScramAuth", "LOGIN", () => ({ auth: { user: "alice", password: PASSWORD, digest: "SHA-512" } })],
+  ["a token callback", "LOGIN", () => ({ auth: new Kafka.OAuthBearerAuth({ token }) })],
+  [
+    "a client certificate",
+    "MUTUAL",
+    () => {
+      const stores = { truststoreLocation: file("ca.crt"), keystoreLocation: readFileSync(file("client.pem"), "utf8") };
+      return { protocol: new Kafka.SSLProtocol({ ...stores, keyPassword: KEY_PASSWORD }) };
+    },
+  ],
+])("new Kafka connects with %s, and explain shows no secret", async (_, listener, settings) => {
+  const protocol = { truststoreLocation: file("ca.crt") };
+  const connection = await new Kafka({
+    addresses: [cluster.nodes[0].address(listener)],
+    protocol,
+    ...settings(),
+  }).check();
+  const [frame, target] = [await new DBReader({ connection, source: input }).run(), await stock.createTopic("output")];
+  await new DBWriter({ connection, target }).run(frame.select("value"));
+  await connection.close();
+  await eventually(async () => expect(await stock.values(target)).toHaveLength(2));
+  const print = jest.spyOn(process.stdout, "write").mockImplementation(() => true);
+  frame.explain();
+  const plan = print.mock.calls.join();
+  print.mockRestore();
+  expect(plan).toContain(input);
+  expect(plan).not.toMatch(/s3cret|PRIVATE KEY/);
 });
 
 test("takes tokens from an endpoint or a file", async () => {

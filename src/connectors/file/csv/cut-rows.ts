@@ -26,7 +26,7 @@ export function csvCutter({ dialect, lineSep, multiLine }: CsvRows, keepsEmpty =
   const maySpan = multiLine !== false && quote.length > 0;
   const hasEscape = escape.length > 0 && !escape.equals(quote);
 
-  return (bytes, isEnd, emit) => {
+  return function* (bytes, isEnd, emit) {
     const lines = new LineEnds(bytes, isEnd, lineEnd);
     const isAt = (mark: Buffer, at: number): boolean => {
       for (let index = 0; index < mark.length; index++) if (bytes[at + index] !== mark[index]) return false;
@@ -77,7 +77,7 @@ export function csvCutter({ dialect, lineSep, multiLine }: CsvRows, keepsEmpty =
     let start = 0;
     for (let end; start < bytes.length && (end = rowEnd(start)) >= 0; start = lines.next) {
       const isEmpty = skipSpace(bytes, start, end) === end && !bytes.subarray(start, end).includes(separator);
-      if ((keepsEmpty || !isEmpty) && !isAt(comment, start)) emit(start, end);
+      if ((keepsEmpty || !isEmpty) && !isAt(comment, start) && emit(start, end)) yield;
     }
     return start;
   };

@@ -1,4 +1,4 @@
-import { lineCutter } from "./cut-lines";
+import { LineEnds } from "./cut-lines";
 import { CR, type Cutter, LF, skipSpace } from "./records";
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
@@ -6,21 +6,25 @@ const [APOSTROPHE, SLASH, STAR] = Buffer.from("'/*");
 
 /** A record on each line that is not blank. A line that holds an array of objects gives a record for each. */
 export function jsonLineCutter(lineSep?: string): Cutter {
-  const cutLines = lineCutter(lineSep);
-  return (bytes, isEnd, emit) =>
-    cutLines(bytes, isEnd, (start, end) => {
+  const separator = lineSep === undefined ? undefined : Buffer.from(lineSep);
+  return function* (bytes, isEnd, emit) {
+    const lines = new LineEnds(bytes, isEnd, separator);
+    let start = 0;
+    for (let end; start < bytes.length && (end = lines.find(start)) >= 0; start = lines.next) {
       const first = skipSpace(bytes, start, end);
-      if (first === end) return;
-      const objects = bytes[first] === OPEN_ARRAY ? objectsIn(bytes.subarray(first, end)) : undefined;
-      if (objects === undefined) emit(start, end);
-      else for (const [from, to] of objects) emit(first + from, first + to);
-    });
+      if (first === end) continue;
+      if (bytes[first] === OPEN_ARRAY && holdsOnlyObjects(bytes.subarray(first, end))) {
+        yield* new JsonValues().cut(bytes.subarray(first, end), true, (from, to) => emit(first + from, first + to));
+      } else if (emit(start, end)) yield;
+    }
+    return start;
+  };
 }
 
-function objectsIn(array: Buffer): [start: number, end: number][] | undefined {
-  const [values, found] = [new JsonValues(), [] as [number, number][]];
-  values.cut(array, true, (start, end) => found.push([start, end]));
-  return values.isCutShort || found.some(([start]) => array[start] !== OPEN_OBJECT) ? undefined : found;
+function holdsOnlyObjects(array: Buffer): boolean {
+  const values = new JsonValues();
+  const metOther = !values.cut(array, true, (start) => array[start] !== OPEN_OBJECT).next().done;
+  return !metOther && !values.isCutShort;
 }
 
 /** Cuts out the values of a file, however they are spread over lines. Those in a top-level array come one by one. */
@@ -32,7 +36,9 @@ export class JsonValues {
     return this.inArray;
   }
 
-  readonly cut: Cutter = (bytes, isEnd, emit) => {
+  readonly cut: Cutter = (...args) => this.values(...args);
+
+  private *values(...[bytes, isEnd, emit]: Parameters<Cutter>): ReturnType<Cutter> {
     for (let at = 0; ;) {
       at = skipSpace(bytes, at, bytes.length);
       if (at === bytes.length) return at;
@@ -42,7 +48,7 @@ export class JsonValues {
         const comment = commentEnd(bytes, at);
         const end = comment === at ? valueEnd(bytes, at) : comment;
         if (end < 0 && !isEnd) return at;
-        if (comment <= at) emit(at, end < 0 ? bytes.length : end);
+        if (comment <= at && emit(at, end < 0 ? bytes.length : end)) yield;
         // The record that runs to the end is malformed, and so reports the cut itself.
         if (end < 0 && (byte === OPEN_OBJECT || byte === OPEN_ARRAY)) this.inArray = false;
         at = end < 0 ? bytes.length : end;
@@ -50,7 +56,7 @@ export class JsonValues {
       }
       at++;
     }
-  };
+  }
 }
 
 /** Just past the value that begins at `start`, or -1 if the bytes end first. It matches brackets, and checks nothing. */

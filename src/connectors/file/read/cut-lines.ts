@@ -48,16 +48,18 @@ export function indexOrEnd(bytes: Buffer, sought: number | Buffer, from: number)
 /** Every line is a record, even an empty one. */
 export function lineCutter(lineSep?: string): Cutter {
   const separator = lineSep === undefined ? undefined : Buffer.from(lineSep);
-  return (bytes, isEnd, emit) => {
+  return function* (bytes, isEnd, emit) {
     const lines = new LineEnds(bytes, isEnd, separator);
     let start = 0;
-    for (let end; start < bytes.length && (end = lines.find(start)) >= 0; start = lines.next) emit(start, end);
+    for (let end; start < bytes.length && (end = lines.find(start)) >= 0; start = lines.next) {
+      if (emit(start, end)) yield;
+    }
     return start;
   };
 }
 
 /** The whole file is one record. */
-export const wholeFileCutter: Cutter = (bytes, isEnd, emit) => {
-  if (isEnd) emit(0, bytes.length);
+export const wholeFileCutter: Cutter = function* (bytes, isEnd, emit) {
+  if (isEnd && emit(0, bytes.length)) yield;
   return isEnd ? bytes.length : 0;
 };

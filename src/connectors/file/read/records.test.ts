@@ -1,5 +1,6 @@
 import { parse } from "csv-parse/sync";
 import fc from "fast-check";
+import { CHUNK_ROWS } from "../../../data/chunk";
 import { readDialect } from "../../../formats/csv";
 import { LIMITS } from "../../../support/limits";
 import { OptionReader } from "../../../support/options";
@@ -68,6 +69,11 @@ test("the elements of a JSON array come out one by one", () => {
 test("a record knows the line on which it begins", () => {
   expect(cut('a\r\n\r\n"b\r\nb"\r\nc', csv(), 2).map(({ line }) => line)).toEqual([1, 3, 5]);
   expect(cut("a\r\rc", lineCutter()).map(({ line }) => line)).toEqual([1, 2, 3]);
+});
+
+test("an array on one line is cut a chunk at a time", () => {
+  const batches = cutRecords([Buffer.from(`[${"{},".repeat(CHUNK_ROWS)}{}]\n{}`)], jsonLineCutter());
+  expect(Array.from(batches, ({ lines }) => lines.length)).toEqual([CHUNK_ROWS, 1, 1]);
 });
 
 test("a record past the limit is refused before the rest is read", () => {

@@ -18,9 +18,13 @@ export interface Records {
 
 /**
  * Finds the records in `bytes`, in order, and gives the index of the first byte that it has not dealt with. It is shown
- * the rest again with more after it, unless the file ends here.
+ * the rest again with more after it, unless the file ends here. It yields whenever `emit` says that a chunk is full.
  */
-export type Cutter = (bytes: Buffer, isEnd: boolean, emit: (start: number, end: number) => void) => number;
+export type Cutter = (
+  bytes: Buffer,
+  isEnd: boolean,
+  emit: (start: number, end: number) => boolean,
+) => Generator<void, number>;
 
 /** Cuts a file into records, at most a chunk's worth at a time. */
 export function* cutRecords(pieces: Iterable<Buffer>, cutter: Cutter): Generator<Records> {
@@ -34,20 +38,22 @@ export function* cutRecords(pieces: Iterable<Buffer>, cutter: Cutter): Generator
     const advance = (to: number): void => {
       for (; nextLineEnd >= 0 && nextLineEnd < to; line++) nextLineEnd = bytes.indexOf(lineEnd, nextLineEnd + 1);
     };
-    const [starts, ends, lines]: number[][] = [[], [], []];
-    const done = cutter(bytes, isEnd, (start, end) => {
+    let [starts, ends, lines]: number[][] = [[], [], []];
+    const cutting = cutter(bytes, isEnd, (start, end) => {
       advance(start);
       if (end - start > LIMITS.recordBytes) throw tooLarge(line);
       starts.push(start);
       ends.push(end);
-      lines.push(line);
+      return lines.push(line) >= CHUNK_ROWS;
     });
-    advance(done);
-    for (let from = 0; from < lines.length; from += CHUNK_ROWS) {
-      const part = (all: number[]): number[] => all.slice(from, from + CHUNK_ROWS);
-      const [first, last] = [new Int32Array(part(starts)), new Int32Array(part(ends))];
-      yield { texts: bytesVector(first.length, null, bytes, first, last), lines: part(lines) };
+    let done: number | undefined;
+    while (done === undefined) {
+      done = cutting.next().value ?? undefined;
+      const texts = bytesVector(lines.length, null, bytes, new Int32Array(starts), new Int32Array(ends));
+      if (lines.length > 0) yield { texts, lines };
+      [starts, ends, lines] = [[], [], []];
     }
+    advance(done);
     heldBytes = bytes.length - done;
     if (heldBytes > LIMITS.recordBytes + 1) throw tooLarge(line);
     held = heldBytes === 0 ? [] : [bytes.subarray(done)];

@@ -54,7 +54,7 @@ test("to-files adds only what is new on each run", async () => {
 });
 
 describe("the demo", () => {
-  const TOUR = /\|  1\|Maria\|   3000\|[^]*copied 4 records[^]*Resuming.*\n.*copied 2 records[^]*All 6 records arrived/;
+  const TOUR = /\| +1\|Maria\| +3000\|[^]*copied 4 records[^]*Resuming.*\n.*copied 2 records[^]*All 6 records arrived/;
 
   test("runs on the broker that it is given, and leaves no checkpoint behind", async () => {
     const outcome = await run("examples/demo.mts", { env });

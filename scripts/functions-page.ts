@@ -2,8 +2,11 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { AGGREGATES } from "../src/functions/aggregates/registry";
 import type { FunctionDefinition } from "../src/functions/definition";
 import { FAMILIES } from "../src/functions/registry";
+
+type Documented = Pick<FunctionDefinition, "name" | "aliases" | "signature" | "summary">;
 
 const TWINS = join(__dirname, "..", "src", "api", "functions");
 
@@ -27,7 +30,7 @@ export function twinExamples(): Map<string, string> {
   return new Map(examples.map(([, example, name]) => [name.toLowerCase(), example]));
 }
 
-function section(family: string, definitions: readonly FunctionDefinition[], examples: Map<string, string>): string {
+function section(family: string, definitions: readonly Documented[], examples: Map<string, string>): string {
   const rows = definitions.map(({ name, aliases = [], signature, summary }) => {
     const example = [name, ...aliases].map((each) => examples.get(each.replaceAll("_", ""))).find(Boolean);
     const others = aliases.length === 0 ? "" : ` Also ${aliases.map((alias) => `\`${alias}\``).join(", ")}.`;
@@ -45,7 +48,9 @@ function section(family: string, definitions: readonly FunctionDefinition[], exa
 
 export function functionsPage(): string {
   const examples = twinExamples();
-  const sections = Object.entries(FAMILIES).map(([family, definitions]) => section(family, definitions, examples));
+  const sections = Object.entries<readonly Documented[]>({ ...FAMILIES, Aggregates: AGGREGATES }).map(
+    ([family, definitions]) => section(family, definitions, examples),
+  );
   return [INTRODUCTION, ...sections].join("\n");
 }
 

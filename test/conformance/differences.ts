@@ -93,4 +93,11 @@ export const DIFFERENCES: Readonly<Record<string, Difference>> = {
   },
   "xml/bad-array-element": { reason: "Only the bad field is null.", rows: [[{ a: null, k: 4 }]] },
   "xml/smallest-bigint": { reason: "It is a valid BIGINT.", rows: [[{ x: "-9223372036854775808" }]] },
+  "more-cast/shortest-digits": { reason: "Java 17 writes more digits than later versions do.", rows: [["1.0E23"]] },
+  "more-strings/empty-match-inside-emoji": { reason: "A character is never cut in half.", rows: [["-😀-"]] },
+  "more-datetime/fraction-without-separator": {
+    reason: "The text fits the pattern.",
+    rows: [["2024-03-05T06:07:08.123000Z"]],
+  },
+  "more-collections/exists-sees-every-element": { reason: "A lambda runs on all the elements at once.", error: /zero/ },
 };

@@ -34,7 +34,7 @@ export const javaRegExp = memoize((pattern: string): JavaRegExp => {
   try {
     return numbered(new Translator(pattern).translate());
   } catch (error) {
-    if (!(error instanceof SyntaxError) && (error as Error).name !== "SyntaxError") throw error;
+    if ((error as Error).name !== "SyntaxError") throw error;
     const reason = messageOf(error).replace(/^Invalid regular expression: .*: /s, "");
     throw new AnalysisError(
       "INVALID_PARAMETER_VALUE",

@@ -1,0 +1,56 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import * as freshet from "freshet";
+import { camelCase, functionsPage, twinExamples } from "../scripts/functions-page";
+import { allFunctions } from "../src/functions/registry";
+
+const { col, lit } = freshet;
+const orders = freshet.createDataFrame(
+  [
+    {
+      ...{ name: "Ada Lovelace", code: "2024", url: "https://example.com/?id=7", bytes: Buffer.from("hi"), paid: true },
+      ...{ price: 12.5, quantity: 2, epoch: 1_700_000_000n, day: "2024-03-05", time: new Date("2024-03-05T06:07:08Z") },
+      ...{ tags: ["sale", "new"], scores: [3, 4], stock: { oslo: 1 }, headers: [{ key: "k", value: "v" }] },
+    },
+  ],
+  `name STRING, code STRING, url STRING, bytes BINARY, paid BOOLEAN, price DOUBLE, quantity INT, epoch BIGINT,
+   day DATE, time TIMESTAMP, tags ARRAY<STRING>, scores ARRAY<INT>, stock MAP<STRING, INT>,
+   headers ARRAY<STRUCT<key: STRING, value: STRING>>` as string,
+);
+const names = allFunctions().flatMap(({ name, aliases = [] }) => [name, ...aliases]);
+
+test("no two functions share a name", () => {
+  expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual([]);
+});
+
+test("every named SQL function has a TypeScript twin", () => {
+  const otherwise: Record<string, string> = { case_when: "when", in: "Column" };
+  const twins = names.filter((name) => /^\w+$/.test(name)).map((name) => otherwise[name] ?? camelCase(name));
+  expect(twins.filter((twin) => !(twin in freshet))).toEqual([]);
+});
+
+test.each([...twinExamples().values()])("the example %s runs", async (example) => {
+  const column = new Function("freshet", `with (freshet) return ${example}`)(freshet);
+  const rows = orders.select(column).collect();
+  if (example.startsWith("raiseError")) await expect(rows).rejects.toThrow("No such currency");
+  else expect(await rows).not.toEqual([]);
+});
+
+test.each<[freshet.Column, unknown]>([
+  [freshet.lpad("code", 6, "name"), "na2024"],
+  [freshet.lpad("code", 5, undefined), " 2024"],
+  [freshet.rtrim("code", lit("24")), "20"],
+  [freshet.substring("name", "quantity", 2), "da"],
+  [freshet.locate("Love", "name"), 5],
+  [freshet.concatWs("code", "code", "quantity"), "2024code2"],
+  [freshet.elementAt("stock", "oslo"), 1],
+  [freshet.if(col("paid"), "name", "code"), "name"],
+  [freshet.transform("scores", (score, index) => score.times(index).plus(col("quantity"))), [2, 6]],
+  [freshet.transform("scores", (a) => freshet.aggregate("scores", lit(0), (sum, b) => sum.plus(a.times(b)))), [21, 28]],
+])("%s reads its strings as PySpark does", async (column, expected) => {
+  expect(await orders.select(column.alias("r")).collect()).toEqual([{ r: expected }]);
+});
+
+test("the reference page is up to date; if not, run `npm run docs`", () => {
+  expect(readFileSync(join(__dirname, "..", "docs", "functions.md"), "utf8")).toBe(functionsPage());
+});

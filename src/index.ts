@@ -5,7 +5,7 @@ export { Column, type ColumnLike } from "./api/column";
 export { DataFrame } from "./api/data-frame";
 export type { DeadLetterOptions } from "./api/dead-letter-options";
 export { col, expr, lit, struct, udf, when } from "./api/expressions";
-export { Avro, type AvroFormatOptions, type AvroOptions, fromAvro, toAvro } from "./api/formats/avro";
+export { Avro, type AvroFormatOptions, type AvroOptions, fromAvro, schemaOfAvro, toAvro } from "./api/formats/avro";
 export { Csv, type CsvOptions, fromCsv, schemaOfCsv, toCsv } from "./api/formats/csv";
 export {
   fromJson,

@@ -54,3 +54,8 @@ test.each<[freshet.Column, unknown]>([
 test("the reference page is up to date; if not, run `npm run docs`", () => {
   expect(readFileSync(join(__dirname, "..", "docs", "functions.md"), "utf8")).toBe(functionsPage());
 });
+
+test("schemaOfAvro gives the type of a schema", async () => {
+  const column = freshet.schemaOfAvro({ type: "array", items: "long" }).alias("r");
+  expect(await orders.select(column).collect()).toEqual([{ r: "ARRAY<BIGINT>" }]);
+});

@@ -69,6 +69,15 @@ export function toAvro<const C extends ColumnLike>(
 }
 
 /**
+ * The SQL type that `fromAvro` gives for a schema.
+ * @example people.select(schemaOfAvro(person))
+ */
+export function schemaOfAvro(schema: AvroSchemaLike, options?: AvroOptions): Column<string, string, never> {
+  const settings = optionsSyntax(flattenOptions(options ?? {}));
+  return new Column(call("schema_of_avro", literal(STRING, schemaText(schema) ?? null), ...settings));
+}
+
+/**
  * Avro with its schema and options, for both directions.
  *
  * @example

@@ -73,8 +73,7 @@ export function toAvro<const C extends ColumnLike>(
  * @example people.select(schemaOfAvro(person))
  */
 export function schemaOfAvro(schema: AvroSchemaLike, options?: AvroOptions): Column<string, string, never> {
-  const settings = optionsSyntax(flattenOptions(options ?? {}));
-  return new Column(call("schema_of_avro", literal(STRING, schemaText(schema) ?? null), ...settings));
+  return new Column(call("schema_of_avro", literal(STRING, schemaText(schema) ?? null), ...optionsSyntax(options)));
 }
 
 /**

@@ -55,6 +55,7 @@ function setUp(options: Record<string, string> = {}) {
   const spec = { ...common, options: { topic: "out", "kafka.batch.size": "100", ...options }, partitionBy: [] };
   return {
     world,
+    broker,
     async open() {
       const sink = await kafkaSink.open(spec, { environment, queryId: "q", notebook });
       await sink.ledger?.fence();
@@ -152,6 +153,16 @@ test("a batch write that outlasts its transaction writes nothing, and names the 
   }
   await expect(save(slowly())).rejects.toThrow(/Nothing was written.*kafka.transaction.timeout.ms/);
   expect(await read()).toEqual([]);
+});
+
+test("a topic that is deleted during a batch interrupts it, and the next attempt has it made again", async () => {
+  const { broker, open, read } = setUp();
+  const sink = await open();
+  await expect(runBatch(sink, 0, ["a"], () => broker.deleteTopic("out"))).rejects.toBeInstanceOf(Interrupted);
+  await sink.ledger!.fence();
+  await runBatch(sink, 0, ["a"]);
+  await sink.close();
+  expect(await read()).toEqual(["a"]);
 });
 
 test("a broker that cannot be reached is named once patience runs out", async () => {

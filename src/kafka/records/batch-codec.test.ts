@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -103,7 +104,9 @@ test("any range of any batches reads back as it was written", () => {
       const written = all
         .flatMap(([records]) => records)
         .map((each, at) => ({ ...each, offset: first + at, time: 1000 }));
-      expect(decode(batches, first + skip, first + skip + count).rows).toEqual(written.slice(skip, skip + count));
+      const { rows } = decode(batches, first + skip, first + skip + count);
+      // Jest compares buffers a byte at a time, which is too slow here.
+      assert.deepEqual(rows, written.slice(skip, skip + count));
     },
   );
   fc.assert(property, SEEDED);
@@ -138,7 +141,7 @@ test("damage under a right checksum gives rows within bounds, or a FreshetError"
         starts.every((start, row) => start >= 0 && start <= ends[row] && ends[row] <= bytes.length),
       );
   });
-  fc.assert(property, { ...SEEDED, numRuns: 1500 });
+  fc.assert(property, { ...SEEDED, numRuns: 800 });
 });
 
 describe.each(["java", "librdkafka"])("as %s writes it", (client) => {

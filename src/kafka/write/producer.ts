@@ -6,6 +6,7 @@ import { ErrorCode } from "../protocol/error-codes";
 import type { ProduceEntry } from "../protocol/produce";
 import { type ProducerIdentity, recordCountOf, stampBatch } from "../records/encode";
 import { Outbox } from "./outbox";
+import { retryWrite } from "./retry-write";
 
 /** The broker takes less than the writer thought. */
 export class BatchTooLarge extends Refused {
@@ -98,7 +99,7 @@ export class Producer {
   private async deliver(lane: Lane): Promise<void> {
     await this.enlist?.(lane);
     while (lane.queue.length > 0) {
-      await this.cluster.retry(() => this.deliverFirst(lane));
+      await retryWrite(this.cluster, () => this.deliverFirst(lane));
       void lane.inFlight.shift();
       this.queuedBytes -= lane.queue.shift()?.bytes.length ?? 0;
       this.fillWindow(lane);

@@ -7,6 +7,7 @@ import type { Call } from "../protocol/call";
 import { ErrorCode, isProducerLost } from "../protocol/error-codes";
 import { request } from "../protocol/kafkajs";
 import type { ProducerIdentity } from "../records/encode";
+import { retryWrite } from "./retry-write";
 
 /** A request that decides a transaction went unanswered. Only a new epoch can tell what became of it. */
 export class OutcomeUnknown extends ConnectionError {}
@@ -143,7 +144,7 @@ export class Transactions {
   /** @param repeatable Whether it does no harm if a first copy of the request arrives late. */
   private ask<T>(whom: Coordinated, call: Call<T>, repeatable: boolean, check: (response: T) => void): Promise<void> {
     const { cluster } = this;
-    return cluster.retry(async () => {
+    return retryWrite(cluster, async () => {
       const broker = await cluster.coordinator(whom);
       if (this.failure !== undefined) throw this.failure.error;
       this.openedAt ??= cluster.clock.now();

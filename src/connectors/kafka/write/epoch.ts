@@ -95,6 +95,10 @@ export class Epoch {
     if (error instanceof OutcomeUnknown) {
       return new Interrupted("TRANSACTION_OUTCOME_UNKNOWN", `${error.message} ${messageOf(error.cause)}`, details);
     }
+    // The next attempt looks its topics up again, and has them created or says that they are missing.
+    if (errorCodeOf(error) === ErrorCode.UNKNOWN_TOPIC_OR_PARTITION) {
+      return new Interrupted("KAFKA_TOPIC_NOT_FOUND", messageOf(error), details);
+    }
     if (!isProducerLost(errorCodeOf(error))) return error;
     const openMs = this.cluster.clock.now() - (this.transactions?.openedAt ?? Infinity);
     if (openMs < this.timeoutMs) return new Interrupted("TRANSACTION_LOST", messageOf(error), details);

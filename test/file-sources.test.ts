@@ -121,7 +121,7 @@ describe("JSON", () => {
   });
 
   test("inference sees the last record of a long file", async () => {
-    const frame = read.json(fileWith(gzipSync(`${'{"a":1}\n'.repeat(70_000)}{"a":1.5,"z":true}`)));
+    const frame = read.json(fileWith(gzipSync(`${'{"a":1}\n'.padStart(120).repeat(5000)}{"a":1.5,"z":true}`)));
     expect(frame.schema.simpleString()).toBe("struct<a:double,z:boolean>");
   });
 

@@ -121,7 +121,7 @@ test.each(["arrow-dictionary", "arrow-uncompressed", "arrow-other-types"])(
           if (!(error instanceof FreshetError)) throw error;
         }
       }),
-      { seed: 4, numRuns: Number(process.env.RUNS ?? 200) },
+      { seed: 4, numRuns: 200 },
     );
   },
 );

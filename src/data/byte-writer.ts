@@ -5,9 +5,20 @@ const SHORT = 48;
 export class ByteWriter {
   bytes: Buffer;
   length = 0;
+  private viewed: Buffer | undefined;
+  private lastView: DataView | undefined;
 
   constructor(capacity = 1024) {
     this.bytes = Buffer.allocUnsafeSlow(capacity);
+  }
+
+  /** Of `bytes` as they now are, for numbers of several bytes. */
+  get dataView(): DataView {
+    if (this.viewed !== this.bytes) {
+      this.viewed = this.bytes;
+      this.lastView = new DataView(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length);
+    }
+    return this.lastView!;
   }
 
   /** Makes room for `count` more bytes, which may replace `bytes`. */

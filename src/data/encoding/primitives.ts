@@ -39,7 +39,8 @@ export function writeBytes(out: ByteWriter, bytes: Uint8Array, start = 0, end = 
 
 export function writeDouble(out: ByteWriter, value: number): void {
   out.reserve(8);
-  out.length = out.bytes.writeDoubleBE(value, out.length);
+  out.dataView.setFloat64(out.length, value);
+  out.length += 8;
 }
 
 export function writeLong(out: ByteWriter, value: bigint): void {
@@ -63,9 +64,11 @@ export function viewOf(bytes: Uint8Array): DataView {
 
 /** Reads what the functions above write. */
 export class ByteReader {
+  /** @param view Of `bytes`. It speeds up many reads, but costs more to make than a few. */
   constructor(
     readonly bytes: Buffer,
     public position = 0,
+    private readonly view?: DataView,
   ) {}
 
   get done(): boolean {
@@ -98,7 +101,8 @@ export class ByteReader {
   }
 
   double(): number {
-    return this.bytes.readDoubleBE(this.skip(8));
+    const at = this.skip(8);
+    return this.view === undefined ? this.bytes.readDoubleBE(at) : this.view.getFloat64(at);
   }
 
   long(): bigint {

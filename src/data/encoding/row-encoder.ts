@@ -23,7 +23,9 @@ export interface EncodedRows {
 
 /** One column's bytes in each row. */
 interface Piece {
-  readonly measure: (sizes: Int32Array) => void;
+  /** What every row takes. `measure` adds what some take beyond that. */
+  readonly width: number;
+  readonly measure?: (sizes: Int32Array) => void;
   /** Writes at each row's cursor, and moves it. */
   readonly write: (view: DataView, bytes: Buffer, cursors: Int32Array) => void;
 }
@@ -44,12 +46,14 @@ export class RowEncoder {
   encode(columns: readonly Vector[], length: number): EncodedRows {
     const pieces = columns.flatMap((column, index) => piecesOf(column, this.types[index], this.role));
     const offsets = new Int32Array(length + 1);
-    for (const piece of pieces) piece.measure(offsets.subarray(1));
-    for (let row = 0; row < length; row++) offsets[row + 1] += offsets[row];
+    for (const piece of pieces) piece.measure?.(offsets.subarray(1));
+    accumulate(
+      offsets,
+      pieces.reduce((total, { width }) => total + width, 0),
+    );
 
     this.out.reserve(offsets[length]);
-    const { bytes } = this.out;
-    const view = viewOf(bytes);
+    const { bytes, dataView: view } = this.out;
     const cursors = offsets.slice(0, length);
     for (const piece of pieces) piece.write(view, bytes, cursors);
     return { length, bytes, view, offsets };
@@ -57,10 +61,12 @@ export class RowEncoder {
 }
 
 function piecesOf(vector: Vector, type: DataType, role: Role): Piece[] {
-  const fixed = (width: number, write: Piece["write"]): Piece => ({
-    measure: (sizes) => measureFixed(vector.nulls, width, sizes),
-    write,
-  });
+  const fixed = (width: number, write: Piece["write"]): Piece => {
+    const { nulls } = vector;
+    return nulls === null
+      ? { width: 1 + width, write }
+      : { width: 1, measure: (sizes) => measurePresent(nulls, width, sizes), write };
+  };
   if (vector.layout === "struct" && type.kind === "struct") {
     return [
       fixed(0, (_, bytes, cursors) => writeTags(vector, bytes, cursors)),
@@ -75,7 +81,9 @@ function piecesOf(vector: Vector, type: DataType, role: Role): Piece[] {
     case "long":
       return [fixed(8, (view, _, cursors) => writeLongs(vector, view, cursors))];
     case "bytes":
-      return [{ measure: (sizes) => measureBytes(vector, sizes), write: (...to) => writeRanges(vector, ...to) }];
+      return [
+        { width: 1, measure: (sizes) => measureBytes(vector, sizes), write: (...to) => writeRanges(vector, ...to) },
+      ];
     default:
       return [valueByValue(vector, type, role)];
   }
@@ -90,6 +98,7 @@ function valueByValue(vector: Vector, type: DataType, role: Role): Piece {
     offsets[row + 1] = out.length;
   }
   return {
+    width: 0,
     measure: (sizes) => sizes.forEach((_, row) => (sizes[row] += offsets[row + 1] - offsets[row])),
     write: (_, bytes, cursors) => {
       for (let row = 0; row < cursors.length; row++) {
@@ -99,14 +108,19 @@ function valueByValue(vector: Vector, type: DataType, role: Role): Piece {
   };
 }
 
-function measureFixed(nulls: Uint8Array | null, width: number, sizes: Int32Array): void {
-  for (let row = 0; row < sizes.length; row++) sizes[row] += nulls !== null && nulls[row] === 1 ? 1 : 1 + width;
+/** Turns each row's size beyond `width` into where it ends. */
+function accumulate(offsets: Int32Array, width: number): void {
+  for (let row = 1, end = 0; row < offsets.length; row++) offsets[row] = end += width + offsets[row];
+}
+
+function measurePresent(nulls: Uint8Array, width: number, sizes: Int32Array): void {
+  for (let row = 0; row < sizes.length; row++) if (nulls[row] === 0) sizes[row] += width;
 }
 
 function measureBytes({ nulls, starts, ends }: BytesVector, sizes: Int32Array): void {
   for (let row = 0; row < sizes.length; row++) {
     const size = ends[row] - starts[row];
-    sizes[row] += nulls !== null && nulls[row] === 1 ? 1 : 1 + sizeLength(size) + size;
+    if (nulls === null || nulls[row] === 0) sizes[row] += sizeLength(size) + size;
   }
 }
 

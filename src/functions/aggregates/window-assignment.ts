@@ -27,11 +27,14 @@ export function assignWindows(times: LongVector, windows: FixedWindows): Assignm
   const rows = new Int32Array(times.length * overlapOf(windows));
   const { values, words } = longVector(rows.length, null);
   let count = 0;
+  // Neighbouring rows mostly share their latest window, which saves a division.
+  let start = Infinity;
   for (let row = 0; row < times.length; row++) {
     if (times.nulls !== null && times.nulls[row] === 1) continue;
     const time = longAsNumber(times.words, row);
     if (Math.abs(time) < EXACT_MICROS) {
-      for (let end = Math.floor((time - offset) / slide) * slide + offset + duration; end > time; end -= slide) {
+      if (time < start || time >= start + slide) start = Math.floor((time - offset) / slide) * slide + offset;
+      for (let end = start + duration; end > time; end -= slide) {
         setLong(words, count, end);
         rows[count++] = row;
       }

@@ -43,6 +43,8 @@ export class Aggregate implements Stateful {
   private readonly state: OperatorState;
   private readonly store: GroupStore;
   private readonly late: LateRows;
+  /** The groups that the last batch touched: a fair guess at the next. */
+  private lastSize = 0;
 
   constructor(
     private readonly node: AggregateNode,
@@ -74,7 +76,7 @@ export class Aggregate implements Stateful {
 
   async *run(run: Run): AsyncGenerator<Chunk> {
     const { mode, store } = this;
-    let groups = new Groups(this.aggregates);
+    let groups = new Groups(this.aggregates, this.lastSize);
     let spilled = false;
     // With no keys there is one group, even of no rows.
     if (this.node.keys.length === 0) groups.open(NO_BYTES);
@@ -87,6 +89,7 @@ export class Aggregate implements Stateful {
         [groups, spilled] = [new Groups(this.aggregates), true];
       }
     }
+    this.lastSize = spilled ? 0 : groups.size;
     if (mode === undefined && !spilled) return yield* this.results([groups], run);
 
     await this.save(groups, spilled);

@@ -144,10 +144,10 @@ export class GroupStore {
     const timeEnd = 1 + this.timeLength(storeKey, 1);
     if (storeKey[timeEnd] === MEMBER) {
       const key = Buffer.concat([storeKey.subarray(1, timeEnd), storeKey.subarray(timeEnd + 1)]);
-      return groups.merge(viewOf(key), 0, key.length, new ByteReader(value));
+      return groups.restore(viewOf(key), 0, key.length, new ByteReader(value));
     }
     for (const each = new PackedGroups(value); each.next();) {
-      groups.merge(each.view, each.keyStart, each.keyEnd, each.state);
+      groups.restore(each.view, each.keyStart, each.keyEnd, each.state);
     }
   }
 

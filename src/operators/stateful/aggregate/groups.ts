@@ -4,13 +4,15 @@ import type { Vector } from "../../../data/vector";
 import { KeyTable } from "../store/key-table";
 import { Accumulators, type BoundAggregate } from "./accumulators";
 
-/** Hash aggregation in memory. It knows nothing of the store, and takes in others' results as bytes. */
+/** Hash aggregation in memory. It knows nothing of the store: its accumulators give and take bytes. */
 export class Groups {
-  readonly keys = new KeyTable();
+  readonly keys: KeyTable;
   readonly accumulators: Accumulators;
 
-  constructor(aggregates: readonly BoundAggregate[]) {
+  constructor(aggregates: readonly BoundAggregate[], expected = 0) {
+    this.keys = new KeyTable(expected);
     this.accumulators = new Accumulators(aggregates);
+    this.accumulators.reserve(expected);
   }
 
   get size(): number {
@@ -27,19 +29,16 @@ export class Groups {
     this.accumulators.add(groups, args);
   }
 
-  /** The number of the group with this key, which is made if need be. */
-  open(key: Buffer): number {
-    return this.openAt(viewOf(key), 0, key.length);
-  }
-
-  /** Takes in a group's key, and the state of its earlier rows. */
-  merge(view: DataView, start: number, end: number, state: ByteReader): void {
-    this.accumulators.merge(this.openAt(view, start, end), state);
-  }
-
-  private openAt(view: DataView, start: number, end: number): number {
-    const group = this.keys.intern(view, start, end);
+  /** Makes sure that there is a group with this key. */
+  open(key: Buffer): void {
+    this.keys.intern(viewOf(key), 0, key.length);
     this.accumulators.reserve(this.size);
-    return group;
+  }
+
+  /** Adds a group whose key no other has, only to read its results. */
+  restore(view: DataView, start: number, end: number, state: ByteReader): void {
+    const group = this.keys.append(view, start, end);
+    this.accumulators.reserve(this.size);
+    this.accumulators.merge(group, state);
   }
 }

@@ -1,18 +1,28 @@
-import { ByteWriter } from "../../../data/byte-writer";
-import { ByteReader, viewOf, writeBytes } from "../../../data/encoding/primitives";
+import type { ByteWriter } from "../../../data/byte-writer";
+import { ByteReader, putSize, sizeLength, viewOf, writeSize } from "../../../data/encoding/primitives";
+import { copyBytes } from "../../../data/encoding/row-encoder";
 import type { Groups } from "./groups";
 
 /** The first byte of a pane's head: whether its groups follow in it, or are entries of their own. */
 export const FORM = { packed: 0, loose: 1 } as const;
 
-const scratch = new ByteWriter();
-
-/** Appends a group to a packed head. */
+/** Appends a group to a packed head: its key and its state, each after its length. */
 export function packGroup(out: ByteWriter, { keys, accumulators }: Groups, group: number): void {
-  writeBytes(out, keys.bytes, keys.offsets[group], keys.offsets[group + 1]);
-  scratch.length = 0;
-  accumulators.write(group, scratch);
-  writeBytes(out, scratch.bytes, 0, scratch.length);
+  const size = keys.offsets[group + 1] - keys.offsets[group];
+  writeSize(out, size);
+  out.reserve(size + 1);
+  copyBytes(keys.view, keys.offsets[group], size, out.dataView, out.length);
+  // The length of the state is not known yet, but nearly always takes one byte.
+  const start = (out.length += size + 1);
+  accumulators.write(group, out);
+  const stateSize = out.length - start;
+  const shift = sizeLength(stateSize) - 1;
+  if (shift > 0) {
+    out.reserve(shift);
+    out.bytes.copyWithin(start + shift, start, out.length);
+    out.length += shift;
+  }
+  putSize(out.bytes, start - 1, stateSize);
 }
 
 /** Merges the groups of a packed head into those in memory that have their keys, and counts them. */
@@ -41,7 +51,7 @@ export class PackedGroups {
 
   constructor(readonly bytes: Buffer) {
     this.view = viewOf(bytes);
-    this.state = new ByteReader(bytes);
+    this.state = new ByteReader(bytes, 0, this.view);
   }
 
   next(): boolean {

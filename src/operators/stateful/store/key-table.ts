@@ -1,6 +1,5 @@
 import { randomInt } from "node:crypto";
 import { ByteWriter } from "../../../data/byte-writer";
-import { viewOf } from "../../../data/encoding/primitives";
 import { copyBytes, type EncodedRows } from "../../../data/encoding/row-encoder";
 
 const FIRST_CAPACITY = 64;
@@ -12,11 +11,20 @@ const SEED = randomInt(2 ** 31);
 export class KeyTable {
   size = 0;
   /** Key `n` lies in `bytes` from `offsets[n]` up to `offsets[n + 1]`. */
-  offsets = new Int32Array(FIRST_CAPACITY + 1);
+  offsets: Int32Array;
+  /** Keeps the compiler from dropping the reads of `prefetch`. */
+  protected prefetched = 0;
   /** Pairs of a hash and a key's number plus one. At most half are in use. */
-  private slots = new Int32Array(FIRST_CAPACITY * 4);
+  private slots: Int32Array;
   private readonly arena = new ByteWriter();
-  private arenaView = viewOf(this.arena.bytes);
+  private arenaView = this.arena.dataView;
+
+  /** @param expected How many keys to make room for at once, which saves moving them as the table grows. */
+  constructor(expected = 0) {
+    const capacity = 2 ** Math.ceil(Math.log2(Math.max(expected + 1, FIRST_CAPACITY)));
+    this.offsets = new Int32Array(capacity + 1);
+    this.slots = new Int32Array(capacity * 4);
+  }
 
   /** A key's bytes never change, so vectors may point into this. */
   get bytes(): Buffer {
@@ -43,20 +51,48 @@ export class KeyTable {
   /** The number of each row's key. */
   internAll({ length, view, offsets }: EncodedRows): Int32Array {
     const ids = new Int32Array(length);
-    for (let row = 0; row < length; row++) ids[row] = this.intern(view, offsets[row], offsets[row + 1]);
+    for (let row = 0; row < length; row++) ids[row] = hashOf(view, offsets[row], offsets[row + 1]);
+    this.prefetch(ids);
+    for (let row = 0; row < length; row++) ids[row] = this.internHashed(ids[row], view, offsets[row], offsets[row + 1]);
     return ids;
   }
 
   /** The key's number, which is a new one if the key is. */
   intern(view: DataView, start: number, end: number): number {
-    const hash = hashOf(view, start, end);
-    const slot = this.slotOf(hash, view, start, end);
-    return this.slots[slot + 1] === 0 ? this.insert(slot, hash, view, start, end) : this.slots[slot + 1] - 1;
+    return this.internHashed(hashOf(view, start, end), view, start, end);
+  }
+
+  /** Numbers a key that is known to be new, and that will never be looked up. */
+  append(view: DataView, start: number, end: number): number {
+    const { arena } = this;
+    arena.reserve(end - start);
+    this.arenaView = arena.dataView;
+    copyBytes(view, start, end - start, this.arenaView, arena.length);
+    arena.length += end - start;
+    this.offsets[++this.size] = arena.length;
+    if (this.size === this.offsets.length - 1) this.grow();
+    return this.size - 1;
   }
 
   /** The key's number, or -1. */
   find(view: DataView, start: number, end: number): number {
     return this.slots[this.slotOf(hashOf(view, start, end), view, start, end) + 1] - 1;
+  }
+
+  /** Reads that do not depend on each other miss the cache side by side, where probes would do so one by one. */
+  private prefetch(hashes: Int32Array): void {
+    const { slots } = this;
+    let sum = 0;
+    for (let row = 0; row < hashes.length; row++) sum ^= slots[hashes[row] & (slots.length - 2)];
+    this.prefetched = sum;
+  }
+
+  private internHashed(hash: number, view: DataView, start: number, end: number): number {
+    const slot = this.slotOf(hash, view, start, end);
+    if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
+    this.slots[slot] = hash;
+    this.slots[slot + 1] = this.size + 1;
+    return this.append(view, start, end);
   }
 
   /** Where the key is, or else the free slot where it belongs. */
@@ -69,21 +105,6 @@ export class KeyTable {
       if (slots[slot] !== hash || offsets[id + 1] - offsets[id] !== end - start) continue;
       if (sameBytes(view, start, this.arenaView, offsets[id], end - start)) return slot;
     }
-  }
-
-  private insert(slot: number, hash: number, view: DataView, start: number, end: number): number {
-    const { arena } = this;
-    if (arena.length + end - start > arena.bytes.length) {
-      arena.reserve(end - start);
-      this.arenaView = viewOf(arena.bytes);
-    }
-    copyBytes(view, start, end - start, this.arenaView, arena.length);
-    arena.length += end - start;
-    this.offsets[++this.size] = arena.length;
-    this.slots[slot] = hash;
-    this.slots[slot + 1] = this.size;
-    if (this.size === this.offsets.length - 1) this.grow();
-    return this.size - 1;
   }
 
   private grow(): void {

@@ -140,7 +140,7 @@ export class SparkClient {
       channel.makeUnaryRequest(
         `${SERVICE}/${method}`,
         this.encoder(method),
-        () => null,
+        () => true,
         request,
         this.metadata,
         options,

@@ -1,6 +1,6 @@
-import { type DataFrame, Freshet, FreshetError } from "freshet";
+import { Freshet, FreshetError } from "freshet";
 import { DIFFERENCES } from "../../test/conformance/differences";
-import { inputRows, loadCases, recordedRows, roundDoubles } from "../../test/conformance/values";
+import { frameOf, loadCases, recordedRows, roundDoubles } from "../../test/conformance/values";
 import { capturedOutput, quietLogger } from "../../test/support/output";
 import { type SparkCluster, startSpark } from "./cluster";
 import { randomExpressions, ROWS, SCHEMA } from "./random-expressions";
@@ -23,11 +23,8 @@ afterAll(async () => {
 const cases = loadCases("expressions").filter(({ id }) => !(id in DIFFERENCES));
 
 test.each(cases)("$id", async (recorded) => {
-  const build = (): DataFrame => {
-    const { schema, rows } = recorded.input;
-    const selected = remote.createDataFrame(inputRows(rows, schema), schema as string).selectExpr(...recorded.select);
-    return recorded.then === undefined ? selected : selected.selectExpr(...recorded.then);
-  };
+  const { timeZone } = recorded;
+  const build = () => frameOf(recorded, timeZone ? new Freshet({ remote: spark.remote, timeZone }) : remote);
   if (recorded.error !== undefined) {
     const error = await (async () => recordedRows(build()))().catch((thrown) => thrown);
     expect(error).toBeInstanceOf(FreshetError);

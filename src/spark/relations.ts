@@ -1,5 +1,5 @@
 import { valueRowsOf } from "../data/rows";
-import { asNullable, quoteName, sqlType, structType } from "../data/types";
+import { asNullable, quoteName, sqlType, type StructType, structType } from "../data/types";
 import type { Attribute, Expression } from "../plan/expression";
 import type { Plan, PlanOf, SourceSpec } from "../plan/nodes";
 import type { Settings } from "../support/environment";
@@ -121,7 +121,7 @@ function read(spec: SourceSpec): Message {
   if (handle !== undefined) throw notOnSpark("A DBReader", `Use read.format("kafka") with the offsets to read.`);
   return {
     read: {
-      source: { format, options, schema: FIXED_SCHEMA.includes(format) ? undefined : sqlType(schema) },
+      source: { format, options, schema: FIXED_SCHEMA.includes(format) ? undefined : ddlOf(schema) },
       isStreaming: streaming,
     },
   };
@@ -135,7 +135,7 @@ function localRows({ output, chunks }: PlanOf<"local">): Message {
         chunks.flatMap((chunk) => valueRowsOf(chunk, schema)),
         schema,
       ),
-      schema: sqlType(schema),
+      schema: ddlOf(schema),
     },
   };
 }
@@ -162,6 +162,10 @@ function projection(input: Message, columns: readonly string[]): Message {
 
 function text(sql: string): Message {
   return { sql: { text: sql } };
+}
+
+function ddlOf({ fields }: StructType): string {
+  return fields.map(({ name, type }) => `${backticked(name)} ${sqlType(type)}`).join(", ");
 }
 
 function microseconds(count: number): string {

@@ -1,7 +1,7 @@
-import { Freshet, FreshetError, type DataFrame } from "freshet";
+import { Freshet, FreshetError } from "freshet";
 import { capturedOutput, quietLogger } from "../support/output";
 import { DIFFERENCES } from "./differences";
-import { inputRows, loadCases, recordedColumns, recordedRows, roundDoubles } from "./values";
+import { frameOf, loadCases, recordedColumns, recordedRows, roundDoubles } from "./values";
 
 const cases = loadCases("expressions");
 
@@ -9,13 +9,7 @@ describe("Spark's answers to expressions", () => {
   test.each(cases)("$id", async (recorded) => {
     const difference = DIFFERENCES[recorded.id];
     const expected = difference === undefined ? recorded : { ...recorded, error: undefined, ...difference };
-    const build = (): DataFrame => {
-      const { schema, rows } = recorded.input;
-      const selected = new Freshet({ logger: quietLogger(), timeZone: recorded.timeZone })
-        .createDataFrame(inputRows(rows, schema), schema as string)
-        .selectExpr(...recorded.select);
-      return recorded.then === undefined ? selected : selected.selectExpr(...recorded.then);
-    };
+    const build = () => frameOf(recorded, new Freshet({ logger: quietLogger(), timeZone: recorded.timeZone }));
 
     if (expected.error !== undefined) {
       const failure = (async () => recordedRows(build()))();

@@ -2,7 +2,7 @@ import { parseSchema } from "../../src/data/schema-parser";
 import type { DataType } from "../../src/data/types";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { DataFrame } from "freshet";
+import type { DataFrame, Freshet } from "freshet";
 import { formatDecimal } from "../../src/data/decimal";
 import { floorDivide } from "../../src/data/long";
 import { valueRowsOf } from "../../src/data/rows";
@@ -20,6 +20,14 @@ export function loadCases(folder: string): any[] {
       .filter(Boolean)
       .map((line) => JSON.parse(line)),
   );
+}
+
+/** The frame that an expression case builds. */
+export function frameOf({ input, select, then }: any, freshet: Freshet): DataFrame {
+  const selected = freshet
+    .createDataFrame(inputRows(input.rows, input.schema), String(input.schema))
+    .selectExpr(...select);
+  return then === undefined ? selected : selected.selectExpr(...then);
 }
 
 /** A case's rows as `createDataFrame` and `MemoryStream.add` take them. */

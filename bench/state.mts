@@ -1,5 +1,6 @@
 // How a keyed count fares as its state grows. After `npm run build`:
-//   node --import tsx bench/state.mts [keys …]          (1,000,000 and 10,000,000 if none are given)
+//   TSX_TSCONFIG_PATH=tsconfig.build.json node --import tsx bench/state.mts [keys …]
+// The sizes are 1 and 10 million keys if none are given.
 // Each size fills a checkpoint in one process. Another then restarts on it, and updates keys from all over the state.
 
 import { execFileSync } from "node:child_process";

@@ -166,6 +166,17 @@ export function maxBy<const C extends ColumnLike, const Rank extends ColumnLike>
   return apply("max_by", column, columnSyntax(rank));
 }
 
+// The other names that SQL has for them.
+export {
+  boolAnd as every,
+  boolOr as some,
+  collectList as arrayAgg,
+  first as anyValue,
+  first as firstValue,
+  last as lastValue,
+  stddev as std,
+};
+
 function optional(value: number | boolean | undefined): Syntax[] {
   return value === undefined ? [] : [literalSyntax(value)];
 }

@@ -12,8 +12,6 @@ export class KeyTable {
   size = 0;
   /** Key `n` lies in `bytes` from `offsets[n]` up to `offsets[n + 1]`. */
   offsets: Int32Array;
-  /** Keeps the compiler from dropping the reads of `prefetch`. */
-  protected prefetched = 0;
   /** Pairs of a hash and a key's number plus one. At most half are in use. */
   private slots: Int32Array;
   private readonly arena = new ByteWriter();
@@ -51,15 +49,18 @@ export class KeyTable {
   /** The number of each row's key. */
   internAll({ length, view, offsets }: EncodedRows): Int32Array {
     const ids = new Int32Array(length);
-    for (let row = 0; row < length; row++) ids[row] = hashOf(view, offsets[row], offsets[row + 1]);
-    this.prefetch(ids);
-    for (let row = 0; row < length; row++) ids[row] = this.internHashed(ids[row], view, offsets[row], offsets[row + 1]);
+    for (let row = 0; row < length; row++) ids[row] = this.intern(view, offsets[row], offsets[row + 1]);
     return ids;
   }
 
   /** The key's number, which is a new one if the key is. */
   intern(view: DataView, start: number, end: number): number {
-    return this.internHashed(hashOf(view, start, end), view, start, end);
+    const hash = hashOf(view, start, end);
+    const slot = this.slotOf(hash, view, start, end);
+    if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
+    this.slots[slot] = hash;
+    this.slots[slot + 1] = this.size + 1;
+    return this.append(view, start, end);
   }
 
   /** Numbers a key that is known to be new, and that will never be looked up. */
@@ -77,22 +78,6 @@ export class KeyTable {
   /** The key's number, or -1. */
   find(view: DataView, start: number, end: number): number {
     return this.slots[this.slotOf(hashOf(view, start, end), view, start, end) + 1] - 1;
-  }
-
-  /** Reads that do not depend on each other miss the cache side by side, where probes would do so one by one. */
-  private prefetch(hashes: Int32Array): void {
-    const { slots } = this;
-    let sum = 0;
-    for (let row = 0; row < hashes.length; row++) sum ^= slots[hashes[row] & (slots.length - 2)];
-    this.prefetched = sum;
-  }
-
-  private internHashed(hash: number, view: DataView, start: number, end: number): number {
-    const slot = this.slotOf(hash, view, start, end);
-    if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
-    this.slots[slot] = hash;
-    this.slots[slot + 1] = this.size + 1;
-    return this.append(view, start, end);
   }
 
   /** Where the key is, or else the free slot where it belongs. */

@@ -52,11 +52,12 @@ export class Timeline {
 
   /** The first time, in milliseconds, or `Infinity`. */
   async earliest(): Promise<number> {
-    for await (const page of this.state.scan({ from: this.start, to: Buffer.of(this.section + 1) })) {
-      if (page.length === 0) continue;
+    const end = Buffer.of(this.section + 1);
+    for await (const page of this.state.scan({ from: this.start, to: end })) {
       this.start = page[0][0];
       return Number(new ByteReader(this.start, 2).long() / 1000n);
     }
+    this.start = end;
     return Infinity;
   }
 

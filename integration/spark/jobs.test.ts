@@ -1,12 +1,15 @@
 import { once } from "node:events";
-import { readdirSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
+import { pipeline } from "node:stream";
+import { createServer as createTlsServer } from "node:tls";
 import { inspect } from "node:util";
 import { col, count, type DataFrame, expr, Freshet, fromJson, lit, sum, types, window } from "freshet";
 import { freePorts } from "../../src/testing/ports";
 import { capturedOutput, quietLogger } from "../../test/support/output";
-import { brokers, eventually, stock, temporaryFolder, uniqueName } from "../support";
+import { brokers, eventually, run, stock, temporaryFolder, uniqueName } from "../support";
 import { type SparkCluster, startSpark } from "./cluster";
 
 const local = new Freshet({ logger: quietLogger() });
@@ -55,6 +58,15 @@ const events = (freshet: Freshet, topic: string, options = {}) =>
 
 const JOBS: Record<string, (frame: ReturnType<typeof events>) => DataFrame> = {
   etl: (frame) => frame.filter("action != 'view'").selectExpr("id", "user", "country", "amount * items AS total"),
+  join: (frame) =>
+    frame
+      .withWatermark("ts", "10 seconds")
+      .join(
+        frame.selectExpr("user AS later", "ts AS at").withWatermark("at", "10 seconds"),
+        "user = later AND at > ts AND at <= ts + INTERVAL 5 SECONDS",
+        "left",
+      )
+      .select("id", "user", "at"),
   window: (frame) =>
     frame
       .withWatermark("ts", "10 seconds")
@@ -77,9 +89,9 @@ describe("Kafka to Kafka", () => {
       const output = await stock.createTopic("out", 4);
       const query = await toTopic(JOBS[job](events(freshet, input)), output, delivery).start();
       await query.awaitTermination();
-      const { numInputRows, sources } = query.recentProgress[0];
+      const { sources } = query.recentProgress[0];
       const records = (await stock.read(output)).map(({ partition, key, value }) => `${partition} ${key} ${value}`);
-      return { records: records.sort(), numInputRows, endOffset: sources[0].endOffset };
+      return { records: records.sort(), endOffset: sources[0].endOffset };
     };
     const expected = await outputOf(local, "exactly-once");
     expect(expected.records.length).toBeGreaterThan(250);
@@ -265,6 +277,34 @@ describe("the query handle", () => {
     expect(await query.table().count()).toBe(3);
     await freshet.stop();
     proxy.close();
+  });
+
+  test("TLS reaches a server whose authority is trusted, and names one that is not", async () => {
+    const folder = temporaryFolder();
+    const [key, cert, script] = ["key.pem", "cert.pem", "count.cjs"].map((name) => join(folder, name));
+    const subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost"];
+    execFileSync(
+      "openssl",
+      ["req", "-x509", "-newkey", "rsa:2048", "-nodes", ...subject, "-keyout", key, "-out", cert],
+      { stdio: "ignore" },
+    );
+    const front = createTlsServer(
+      { key: readFileSync(key), cert: readFileSync(cert), ALPNProtocols: ["h2"] },
+      (client) => pipeline(client, connect(spark.port, "127.0.0.1"), client, () => {}),
+    );
+    await once(front.listen(0, "127.0.0.1"), "listening");
+    const address = `sc://localhost:${(front.address() as AddressInfo).port}/;use_ssl=true;token=${spark.token}`;
+    writeFileSync(
+      script,
+      `new (require(process.cwd()).Freshet)({ remote: process.argv[2] }).createDataFrame([[1]], "n INT").count().then(console.log)`,
+    );
+
+    expect(await run(script, { args: [address], env: { NODE_EXTRA_CA_CERTS: cert } })).toMatchObject({
+      code: 0,
+      stdout: "1\n",
+    });
+    expect((await run(script, { args: [address] })).stderr).toContain("SPARK_TLS_FAILED");
+    front.close();
   });
 
   test("a wrong token is named, and not shown", async () => {

@@ -36,6 +36,7 @@ export type { AvroValue } from "./api/typing/avro";
 export type { RowOf } from "./api/typing/schema";
 export { sessionWindow, type TimeWindow, window, windowTime } from "./api/windows";
 export type { Trigger } from "./api/writer-choices";
+export * from "./cdc";
 export type { DataType, Field, StructType } from "./data/types";
 export type { StreamingQueryProgress, StreamingQueryStatus } from "./engine/progress";
 export * from "./etl";

@@ -24,7 +24,12 @@ test("no two functions share a name", () => {
 });
 
 test("every named SQL function has a TypeScript twin", () => {
-  const otherwise: Record<string, string> = { case_when: "when", in: "Column" };
+  const otherwise: Record<string, string> = {
+    case_when: "when",
+    in: "Column",
+    from_debezium: "Debezium",
+    debezium_change: "Debezium",
+  };
   const twins = names.filter((name) => /^\w+$/.test(name)).map((name) => otherwise[name] ?? camelCase(name));
   expect(twins.filter((twin) => !(twin in freshet))).toEqual([]);
 });

@@ -1,10 +1,11 @@
 import type { BatchCallback } from "../connectors/foreach-batch";
 import type { MemoryTable } from "../connectors/memory";
 import { sinkProvider } from "../connectors/registry";
-import type { Chunk } from "../data/chunk";
+import type { StructType } from "../data/types";
 import type { TriggerSpec } from "../engine/query-definition";
 import { localPlan } from "../plan/build";
 import { type OutputMode, schemaOf } from "../plan/nodes";
+import { withoutDeletedColumn } from "../plan/stateful/change-table";
 import { AnalysisError } from "../support/errors";
 import { mergeOptions, type Options, type OptionValue } from "../support/options";
 import type { DataFrame } from "./data-frame";
@@ -18,7 +19,7 @@ interface WriterProps {
   readonly trigger: TriggerSpec;
   readonly partitionBy: readonly string[];
   readonly format?: string;
-  readonly callback?: BatchCallback;
+  readonly callback?: (schema: StructType) => BatchCallback;
   readonly deadLetter?: DeadLetterOptions;
 }
 
@@ -101,7 +102,8 @@ export class DataStreamWriter<Row> {
    * @example writer.foreachBatch(async (df, batchId) => save(batchId, await df.collect()))
    */
   foreachBatch(callback: (frame: DataFrame<Row>, batchId: number) => unknown): DataStreamWriter<Row> {
-    const adapted: BatchCallback = (chunks, batchId) => callback(this.frameOf(chunks), batchId);
+    const adapted: WriterProps["callback"] = (schema) => (chunks, batchId) =>
+      callback(this.frame.next(localPlan(schema, chunks)), batchId);
     return this.with({ format: "foreachBatch", callback: typeof callback === "function" ? adapted : undefined });
   }
 
@@ -120,8 +122,9 @@ export class DataStreamWriter<Row> {
    * @example const query = await writer.start();
    */
   async start(path?: string): Promise<StreamingQuery<Row>> {
-    const { plan, session } = this.frame;
+    const { session } = this.frame;
     const { format, outputMode, trigger, partitionBy, callback } = this.props;
+    const plan = outputMode === "complete" ? withoutDeletedColumn(this.frame.plan) : this.frame.plan;
     if (!plan.streaming) {
       throw new AnalysisError(
         "WRITE_STREAM_NOT_ALLOWED",
@@ -138,17 +141,13 @@ export class DataStreamWriter<Row> {
       schema: schemaOf(plan),
       partitionBy,
       outputMode,
-      handle: table ?? callback,
+      handle: table ?? callback?.(schemaOf(plan)),
     };
     const deadLetter = this.props.deadLetter && deadLetterSpec(this.props.deadLetter, plan, sink);
     return session.streams.start(
       { plan, sink, outputMode, trigger, deadLetter, ...engine },
       table && (() => this.frame.next(session.backend.memoryTable(sink))),
     );
-  }
-
-  private frameOf(chunks: readonly Chunk[]): DataFrame<Row> {
-    return this.frame.next(localPlan(schemaOf(this.frame.plan), chunks));
   }
 
   private with(change: Partial<WriterProps>): DataStreamWriter<Row> {

@@ -15,6 +15,7 @@ import { TIME_TEXT } from "./datetime/text";
 import type { FunctionDefinition } from "./definition";
 import { AVRO_FUNCTIONS } from "./formats/avro";
 import { CSV_FUNCTIONS } from "./formats/csv";
+import { DEBEZIUM_FUNCTIONS } from "./formats/debezium";
 import { JSON_FUNCTIONS } from "./formats/json";
 import { XML_FUNCTIONS } from "./formats/xml";
 import { HASHES } from "./hashes/functions";
@@ -54,6 +55,7 @@ export const FAMILIES: Readonly<Record<string, readonly FunctionDefinition[]>> =
   CSV: CSV_FUNCTIONS,
   Avro: AVRO_FUNCTIONS,
   XML: XML_FUNCTIONS,
+  "Change events": DEBEZIUM_FUNCTIONS,
 };
 
 const ALL = Object.values(FAMILIES).flat();

@@ -73,6 +73,8 @@ class Translator {
         }));
         return { sort: { input, keys, isGlobal: true } };
       }
+      case "changeTable":
+        throw notOnSpark("Debezium's table()", "Keep the table in a local job, and read that job's output here.");
       case "callback":
       case "transformWithState":
         throw notOnSpark(

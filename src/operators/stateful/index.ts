@@ -9,6 +9,7 @@ import type { ExecutionReport } from "../execution";
 import { push } from "../pipeline";
 import { Aggregate } from "./aggregate/aggregate";
 import { Sessions } from "./aggregate/sessions";
+import { ChangeTable } from "./change-table/change-table";
 import { Deduplicate } from "./deduplicate";
 import { StreamJoin } from "./join/stream-join";
 import { TableJoin } from "./join/table-join";
@@ -127,6 +128,8 @@ function operatorOf(node: Remembering, parts: Parts): Stateful {
       return new StreamJoin(node, parts);
     case "transformWithState":
       return new TransformWithState(node, parts);
+    case "changeTable":
+      return new ChangeTable(node, parts);
     case "limit":
       return new StreamLimit(node.count, parts);
   }

@@ -31,8 +31,9 @@ export function refuseLateDeadLetters(plan: Plan): void {
   );
 }
 
+/** Whether a step revises rows that it has given: an aggregate, or a table of change events. */
 export function hasStreamingAggregate(plan: Plan): boolean {
-  return nodesOf(plan).some(({ kind, streaming }) => kind === "aggregate" && streaming);
+  return nodesOf(plan).some(({ kind, streaming }) => (kind === "aggregate" || kind === "changeTable") && streaming);
 }
 
 function unboundedState(node: StatefulNode, advice: string): string {
@@ -57,6 +58,13 @@ class Checker {
         return joinsStreams(node) ? this.streamJoin(node) : this.tableJoin(node);
       case "transformWithState":
         return this.processor(node);
+      case "changeTable":
+        if (this.mode !== "append") return this.requireFinalInput(node);
+        throw wrongMode(
+          this.mode,
+          "Debezium's table(), whose rows change",
+          'Use "update" or "complete", or changes().',
+        );
       case "sort":
         if (this.mode === "complete" && hasStreamingAggregate(node)) return;
         throw unsupported(
@@ -150,6 +158,12 @@ class Checker {
 
   private requireFinalInput(node: StatefulNode): void {
     if (this.mode === "append" || !node.inputs.some(hasStreamingAggregate)) return;
+    if (node.inputs.flatMap(nodesOf).some(({ kind, streaming }) => kind === "changeTable" && streaming)) {
+      throw unsupported(
+        "A stateful step after Debezium's table() would take each new version of a row for another row. " +
+          'Do that step in foreachBatch, in the output mode "complete".',
+      );
+    }
     throw wrongMode(
       this.mode,
       "a stateful step after an aggregate, since it would take each new result of a group for another row",

@@ -18,6 +18,8 @@ export function describeStateful(node: StatefulNode): string {
     }
     case "transformWithState":
       return `TransformWithState [${node.keys.map(({ expression }) => printExpression(expression)).join(", ")}]`;
+    case "changeTable":
+      return `DebeziumTable [${node.keys.map((index) => node.output[index].name).join(", ")}]`;
     case "sort":
       return `Sort [${node.keys.map(printSortKey).join(", ")}]`;
   }

@@ -31,6 +31,7 @@ export function inputLagOf(node: Plan, settings: Settings): number | undefined {
 
 function outputLagOf(node: Plan, settings: Settings): number | undefined {
   if (node.kind === "watermark") return 0;
+  if (node.kind === "changeTable") return undefined;
   if (node.kind === "transformWithState" && !node.output.some(isEventTime)) return undefined;
   const lag = inputLagOf(node, settings);
   if (lag === undefined || !joinsStreams(node)) return lag;

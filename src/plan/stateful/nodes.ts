@@ -1,4 +1,4 @@
-import type { DataType } from "../../data/types";
+import type { DataType, StructType } from "../../data/types";
 import type { FixedWindows } from "../../functions/aggregates/window-assignment";
 import type { Expression } from "../expression";
 import type { Node, Plan } from "../nodes";
@@ -8,7 +8,8 @@ import type { Processor } from "./processor";
  * The nodes that remember rows. The optimizer takes each to read all of its inputs, so that no change to a later step
  * alters the columns that are stored. Their builders project what they need first.
  */
-export type StatefulNode = AggregateNode | JoinNode | DeduplicateNode | TransformWithStateNode | SortNode;
+export type StatefulNode =
+  AggregateNode | JoinNode | DeduplicateNode | TransformWithStateNode | ChangeTableNode | SortNode;
 
 /** Its output is its keys, and then its aggregates. */
 export interface AggregateNode extends Node<"aggregate", readonly [Plan]> {
@@ -58,6 +59,13 @@ export interface DeduplicateNode extends Node<"deduplicate", readonly [Plan]> {
 export interface TransformWithStateNode extends Node<"transformWithState", readonly [Plan]> {
   readonly keys: readonly { readonly name: string; readonly expression: Expression }[];
   readonly processor: Processor;
+}
+
+/** The table that Debezium's changes leave. On a stream, its output ends with whether the row was deleted. */
+export interface ChangeTableNode extends Node<"changeTable", readonly [Plan]> {
+  readonly schema: StructType;
+  /** Indexes of columns. */
+  readonly keys: readonly number[];
 }
 
 export interface SortNode extends Node<"sort", readonly [Plan]> {

@@ -1,0 +1,128 @@
+import { formatDecimal } from "../../data/decimal";
+import type { ParseMode } from "../../data/faults";
+import { MICROS_PER_DAY } from "../../data/time/calendar";
+import type { DataType } from "../../data/types";
+import { type Value, valueReader } from "../../data/values";
+import { type BytesVector, isNullAt } from "../../data/vector";
+import { memoize } from "../../support/memoize";
+import { FramedAvroReader } from "../avro/framed";
+import { decodeRecords, UTF_8 } from "../encoding";
+import { RegistryClient } from "../registry/client";
+import type { FramedScope } from "../registry/framing";
+import type { RegistrySettings } from "../registry/options";
+import { type ConnectSchema, schemaOfAvro, schemaOfWrapper } from "./connect-schema";
+import { type Datum, type Fields, Misfit, newCursor, Numeral, readDatum, Temporal } from "./datum";
+
+/** A key or a value as a converter of Connect's wrote it. A tombstone's payload is null. */
+export interface Message {
+  readonly payload: Datum;
+  /** Unset if the message is bare. */
+  readonly schema?: ConnectSchema;
+}
+
+export const NO_MESSAGE: Message = { payload: null };
+
+const KEPT_WRAPPERS = 16;
+const SCHEMA = Buffer.from("schema");
+
+/** Reads JSON, wrapped or bare. A wrapper's schema is most of a record, so one seen lately is only compared. */
+export class JsonMessages {
+  private readonly cursor = newCursor();
+  private readonly wrappers: { readonly text: Buffer; readonly schema: ConnectSchema }[] = [];
+
+  /** It throws `BrokenJson`. */
+  read(bytes: Buffer, start = 0, end = bytes.length): Message {
+    const { cursor } = this;
+    cursor.open(bytes, start, end);
+    const token = cursor.value();
+    const fields: Fields = new Map();
+    let schema: ConnectSchema | undefined;
+    const whole = token === "object" ? fields : readDatum(cursor, token);
+    while (token === "object" && cursor.nextMember()) {
+      if (cursor.nameIs(SCHEMA)) schema = this.readSchema(fields, end);
+      else fields.set(cursor.text(), readDatum(cursor));
+    }
+    cursor.close();
+    const isWrapped = fields.size === 1 && fields.has("payload");
+    const payload = fields.get("payload") ?? null;
+    return isWrapped && (schema || payload === null || payload instanceof Map)
+      ? { payload, schema }
+      : { payload: whole };
+  }
+
+  /** A member named "schema" that is no schema is a key's column, and goes into `fields`. */
+  private readSchema(fields: Fields, end: number): ConnectSchema | undefined {
+    const { cursor, wrappers } = this;
+    const { bytes, position } = cursor;
+    const known = wrappers.find(
+      ({ text }) => text.compare(bytes, position, Math.min(position + text.length, end)) === 0,
+    );
+    if (known !== undefined) {
+      cursor.position += known.text.length;
+      return known.schema;
+    }
+    const json = readDatum(cursor);
+    if (!(json instanceof Map)) {
+      if (json !== null) fields.set("schema", json);
+      return undefined;
+    }
+    const text = Buffer.from(bytes.subarray(position, cursor.position));
+    if (wrappers.unshift({ text, schema: schemaOfWrapper(json) }) > KEPT_WRAPPERS) wrappers.pop();
+    return wrappers[0].schema;
+  }
+}
+
+/** Reads the keys or the values of a topic. With a registry, those that have Confluent's header are Avro. */
+export class MessageReader {
+  private readonly json = new JsonMessages();
+  private readonly avro: FramedAvroReader | undefined;
+  private readonly connectSchema = memoize(schemaOfAvro);
+
+  constructor(registry: RegistrySettings | undefined, mode: ParseMode) {
+    this.avro = registry && new FramedAvroReader(new RegistryClient(registry), mode);
+  }
+
+  /** It may throw `NotReady`. The result throws `Misfit` or `BrokenJson`. */
+  open(input: BytesVector, scope: FramedScope): (row: number) => Message {
+    const isFramed = (row: number): boolean =>
+      input.ends[row] > input.starts[row] && input.bytes[input.starts[row]] === 0;
+    const framed = new Map<number, Message>();
+    if (this.avro !== undefined) {
+      const nulls = Uint8Array.from({ length: input.length }, (_, row) =>
+        Number(isNullAt(input, row) || !isFramed(row)),
+      );
+      for (const group of this.avro.readByWriter({ ...input, nulls }, { recursionDepth: 0 }, scope)) {
+        const [read, schema] = [valueReader(group.values, group.type), this.connectSchema(group.writer.root)];
+        group.rows.forEach((row, at) => framed.set(row, { payload: datumOf(read(at), group.type), schema }));
+      }
+    }
+    const { bytes, starts, ends } = decodeRecords(input, UTF_8, true);
+    return (row) => {
+      if (isNullAt(input, row)) return NO_MESSAGE;
+      if (!isFramed(row)) return this.json.read(bytes, starts[row], ends[row]);
+      if (this.avro !== undefined) return framed.get(row) ?? NO_MESSAGE;
+      throw new Misfit('It seems to begin with Confluent\'s 5-byte header. Give Debezium a "registry".');
+    };
+  }
+}
+
+function datumOf(value: Value, type: DataType): Datum {
+  if (value === null) return null;
+  const parts = value as readonly Value[];
+  switch (type.kind) {
+    case "struct":
+      return new Map(type.fields.map((each, index) => [each.name, datumOf(parts[index], each.type)]));
+    case "map":
+      return new Map((parts as [string, Value][]).map(([key, each]) => [key, datumOf(each, type.value)]));
+    case "array":
+      return parts.map((each) => datumOf(each, type.element));
+    case "decimal":
+      return new Numeral(formatDecimal(value as bigint, type.scale));
+    case "timestamp":
+      return new Temporal("timestamp", value as bigint);
+    case "date":
+      return new Temporal("date", BigInt(value as number) * MICROS_PER_DAY);
+    default:
+      return typeof value === "number" || typeof value === "bigint" ? new Numeral(String(value)) : (value as Datum);
+  }
+}

@@ -1,7 +1,11 @@
 import { run, stock, temporaryFolder } from "./support";
 
 test("the example sets each bad order aside once, across runs", async () => {
-  const topics = await Promise.all(["orders", "prices", "dead"].map((name) => stock.createTopic(name)));
+  const topics = [
+    await stock.createTopic("orders"),
+    await stock.createTopic("prices"),
+    await stock.createTopic("dead"),
+  ];
   const [source, target, dead] = topics;
   const options = { args: topics, env: { CHECKPOINTS: temporaryFolder() } };
   const [good, cutOff, empty] = ['{"id":1,"total":9,"items":2}', '{"id":2,"tot', '{"id":3,"total":5,"items":0}'];

@@ -56,6 +56,7 @@ const samples = [];
 while (samples.length < SAMPLES) {
   const [cpu, first] = [process.cpuUsage(), query.lastProgress.batchId];
   while (query.lastProgress.batchId < (batches * (samples.length + 1)) / SAMPLES) {
+    if (!query.isActive) throw new Error("The run was stopped before its end.");
     now += 1000;
     await query.processAllAvailable();
   }

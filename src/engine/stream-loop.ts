@@ -1,5 +1,6 @@
 import type { PlannedBatch } from "../checkpoint/log";
 import type { Execution } from "../operators/execution";
+import { systemClock } from "../support/clock";
 import { MicroBatches } from "./micro-batch";
 import { ProgressMeter } from "./progress-meter";
 import type { QueryDefinition } from "./query-definition";
@@ -15,6 +16,7 @@ import type { Offer } from "./source-set";
 /** How often an idle query looks at its timers, and at sources that cannot say when they have rows. */
 const POLL_MS = 100;
 const IDLE_EVENT_MS = 10_000;
+const MOST_HASTY_WAITS = 10;
 
 /** Decides when a query runs its batches, and recovers when its sink is interrupted. */
 export class StreamLoop {
@@ -27,8 +29,8 @@ export class StreamLoop {
   private finish: { readonly offsets: readonly Offset[]; reachedAt?: number } | undefined;
   private readonly drainers = new Set<{ readonly askedAt: number; readonly resolve: () => void }>();
   private lastEventAt = 0;
-  /** The idle waits in a row that a source ended, and then had nothing to offer. */
-  private falseAlarms = 0;
+  /** The idle waits in a row that ended at once, with no batch between them. */
+  private hastyWaits = 0;
 
   constructor(
     private readonly definition: QueryDefinition,
@@ -138,7 +140,7 @@ export class StreamLoop {
     const message = isDataAvailable ? "Processing new data" : "No new data but cleaning up state";
     this.show(message, { isTriggerActive: true, isDataAvailable });
     await this.observer.aroundBatch(() => this.batches.run(this.execution, planned, offer?.ranges));
-    this.falseAlarms = 0;
+    this.hastyWaits = 0;
     this.reportProgress();
   }
 
@@ -156,8 +158,8 @@ export class StreamLoop {
   private async awaitData(): Promise<void> {
     const { checkpoint, sources, environment } = this.parts;
     this.show("Waiting for data to arrive");
-    // A source can have rows that it will not offer yet, and then its wait ends at once, again and again.
-    if (this.falseAlarms > 1) await this.rest.until(this.now() + Math.min(POLL_MS, 2 ** this.falseAlarms));
+    // A source whose wait keeps ending at once must not make the query spin. That is about the CPU, so in real time.
+    if (this.hastyWaits > MOST_HASTY_WAITS) await this.rest.race((signal) => [systemClock.sleep(POLL_MS, signal)]);
     const watchClock = async (signal: AbortSignal): Promise<void> => {
       do {
         await environment.clock.sleep(this.execution.states.length > 0 || !sources.canWait ? POLL_MS : 1000, signal);
@@ -166,14 +168,11 @@ export class StreamLoop {
       } while (sources.canWait && !this.isDue());
     };
     const { offsets } = checkpoint.log.committed;
+    const since = this.now();
     await this.control.abandonable(() =>
-      this.rest.race((signal) => [
-        watchClock(signal),
-        ...sources
-          .waitForData(offsets, signal)
-          .map((wait) => wait.then(() => void (signal.aborted || this.falseAlarms++))),
-      ]),
+      this.rest.race((signal) => [watchClock(signal), ...sources.waitForData(offsets, signal)]),
     );
+    this.hastyWaits = this.now() - since < POLL_MS / 2 && this.drainers.size === 0 ? this.hastyWaits + 1 : 0;
   }
 
   /** Whether there is work that no source will announce. */

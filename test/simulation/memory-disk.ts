@@ -42,7 +42,6 @@ export class MemoryDisk implements Disk {
     const missing: string[] = [];
     for (let each = path; this.find(each) === undefined; each = dirname(each)) missing.unshift(each);
     for (const each of missing) this.journal.push(this.link(each, new Map()));
-    return missing.at(0);
   }
 
   async syncFolder(path: string) {

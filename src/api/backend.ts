@@ -1,3 +1,5 @@
+import { extname, join } from "node:path";
+import { Worker } from "node:worker_threads";
 import { openStore } from "../checkpoint/open-store";
 import type { MemoryTable } from "../connectors/memory";
 import { sinkProvider, sourceProvider } from "../connectors/registry";
@@ -12,7 +14,7 @@ import { localCheckpoint } from "./writer-choices";
 
 /** Runs plans in this process. */
 export function localBackend(settings: Settings): Backend {
-  const runtime: QueryRuntime = { settings, sourceProvider, sinkProvider, openStore };
+  const runtime: QueryRuntime = { settings, sourceProvider, sinkProvider, openStore, startWorker };
   return {
     schema: (request) => sourceProvider(request.format).schema(request, settings),
     run: (plan) => runBatch(plan, runtime),
@@ -25,6 +27,13 @@ export function localBackend(settings: Settings): Backend {
       ),
     memoryTable: ({ schema, handle }) => localPlan(schema, [...(handle as MemoryTable).chunks]),
   };
+}
+
+function startWorker(): Worker {
+  const extension = extname(__filename);
+  // The tests run the sources, which a new thread cannot load unaided.
+  const options = extension === ".ts" ? { execArgv: ["--require", "tsx/cjs"] } : {};
+  return new Worker(join(__dirname, `worker${extension}`), options);
 }
 
 /** Runs plans on the Spark cluster at this connection string. */

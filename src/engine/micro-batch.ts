@@ -81,24 +81,26 @@ export class MicroBatches {
     output: SinkBatch,
   ): Promise<number> {
     const { rejects, tableRejects } = this;
-    const { environment, runtime, outbox } = this.parts;
+    const { environment, runtime, outbox, crew } = this.parts;
     rejects.reset();
     tableRejects.reset();
     outbox?.clear();
+    const relieve = (): Promise<void> | undefined => outbox?.relieve();
     const read = (node: SourceNode): AsyncIterable<Chunk> => {
       const { spec, usage } = node;
       return spec.streaming
-        ? reading.read(spec, { environment, usage, rejects }, () => outbox?.relieve())
+        ? reading.read(spec, { environment, usage, rejects }, relieve, shared)
         : readWhole(node, runtime.sourceProvider(spec.format), { environment, usage, rejects: tableRejects });
     };
+    const { backlog } = reading;
+    const batch = { environment, batchId, time, read, backlog, rejects, isDivisible: crew !== undefined };
+    const shared = await crew?.share(reading.divide(), { batch, execution, output, relieve });
     let rows = 0;
-    for await (const chunk of pull(
-      execution.run({ environment, batchId, time, read, backlog: reading.backlog, rejects }),
-    )) {
+    for await (const chunk of pull(execution.run(batch))) {
       rows += chunk.length;
       await output.write(chunk);
     }
-    return rows;
+    return rows + (shared?.outputRows ?? 0);
   }
 
   private conclude(execution: Execution, planned: PlannedBatch, reading: BatchReading, outputRows: number): Attempt {

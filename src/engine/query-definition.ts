@@ -1,3 +1,4 @@
+import type { Worker } from "node:worker_threads";
 import type { KeyValueStore } from "../checkpoint/key-value-store";
 import type { OutputMode, Plan } from "../plan/nodes";
 import type { SaveRuntime } from "./run-batch";
@@ -33,6 +34,8 @@ export interface Ruling {
 
 export interface QueryRuntime extends SaveRuntime {
   readonly openStore: (checkpointLocation: string | undefined) => Promise<KeyValueStore>;
+  /** Starts a thread that calls `serve`. Without it, a query stays on one. */
+  readonly startWorker?: () => Worker;
   /** How many bytes of pending state, or of dead letters, are held in memory, if not the usual. */
   readonly spillBytes?: number;
 }

@@ -11,6 +11,7 @@ import type { QueryDefinition, QueryRuntime } from "./query-definition";
 import type { Sink, SinkSpec } from "./sink";
 import type { Source } from "./source";
 import { SourceSet } from "./source-set";
+import { Crew } from "./threads/crew";
 
 /** What one run of a query has open. */
 export interface QueryParts {
@@ -23,6 +24,8 @@ export interface QueryParts {
   /** Present when the sink is exactly once. */
   readonly keeper?: LedgerKeeper;
   readonly outbox?: Outbox;
+  /** Present when threads could share its batches. */
+  readonly crew?: Crew;
   /** Compiles the plan afresh, against the checkpoint's state as it now stands. */
   readonly compile: () => Execution;
 }
@@ -84,8 +87,11 @@ export async function openParts(
     ? await connect("dead-letters", deadLetter.sink, keeper === undefined)
     : [];
 
+  const crew = Crew.of({ ...definition, plan }, runtime);
+
   return {
     ...{ runId, environment, runtime, checkpoint, sink, keeper },
+    crew: crew && own(crew),
     sources: new SourceSet(specs, sources),
     outbox:
       deadLetter && letterSink && new Outbox(deadLetter, checkpoint, letterSink, letterKeeper, runtime.spillBytes),

@@ -32,6 +32,21 @@ export interface SinkProvider {
   open(spec: SinkSpec, context: SinkContext): Promise<Sink>;
   /** Writes a batch frame. */
   save?(spec: SinkSpec, chunks: AsyncIterable<Chunk>, request: SaveRequest): Promise<void>;
+  /** Prepares one batch's rows on a worker thread. It delivers nothing itself, but through `SinkBatch.relay`. */
+  encoder?(spec: SinkSpec, context: EncoderContext): Encoder;
+}
+
+export interface EncoderContext {
+  readonly environment: Environment;
+  readonly rejects: Rejects;
+  /** Carries plain data to the open batch and back. Parcels arrive in the order of these calls. */
+  readonly relay: (parcel: unknown) => Promise<unknown>;
+}
+
+export interface Encoder {
+  write(chunk: Chunk): Promise<void>;
+  /** Relays whatever it still holds. */
+  flush(): void;
 }
 
 export interface SinkContext {
@@ -62,6 +77,8 @@ export interface Sink {
 export interface SinkBatch {
   /** Resolves when the sink has room for more. */
   write(chunk: Chunk): Promise<void>;
+  /** Takes a parcel from an encoder, at any time before `flush`. Resolves when the sink has room for more. */
+  relay?(parcel: unknown): Promise<unknown>;
   /** Resolves when all that was written is durable, though not yet visible. */
   flush(): Promise<void>;
   /** Makes the rows visible and records the marker: both or neither. */

@@ -5,7 +5,8 @@ import type { Chunk } from "../data/chunk";
 import type { SourceSpec } from "../plan/nodes";
 import { OptionReader } from "../support/options";
 import { redactUrls } from "../support/secrets";
-import type { Offset, Range, ReadRequest, Source } from "./source";
+import type { Division, Offset, Range, ReadRequest, Source } from "./source";
+import type { SharedBatch } from "./threads/shared-batch";
 
 export interface SourceReport {
   readonly description: string;
@@ -80,16 +81,20 @@ export class SourceSet {
     const rows = sources.map(() => 0);
     return {
       backlog: (spec) => planned.backlog[specs.indexOf(spec)] ?? [],
-      async *read(spec, request, afterChunk) {
+      divide: () => sources[0].divide?.(starts[0], planned.offsets[0]),
+      async *read(spec, request, afterChunk, shared) {
         const index = specs.indexOf(spec);
         if (isDeepStrictEqual(starts[index], planned.offsets[index])) return;
         let count = 0;
-        for await (const chunk of sources[index].read(starts[index], planned.offsets[index], request)) {
+        const chunks =
+          shared?.read(request.usage) ?? sources[index].read(starts[index], planned.offsets[index], request);
+        for await (const chunk of chunks) {
           // A source that the plan reads twice is counted once.
           rows[index] = Math.max(rows[index], (count += chunk.length));
           yield chunk;
           await afterChunk();
         }
+        rows[index] += shared?.inputRows ?? 0;
       },
       report: () =>
         sources.map(({ description }, index) => ({
@@ -111,6 +116,14 @@ export class SourceSet {
 /** One attempt's reading of its ranges. */
 export interface BatchReading {
   backlog(spec: SourceSpec): readonly string[];
-  read(spec: SourceSpec, request: ReadRequest, afterChunk: () => Promise<void> | undefined): AsyncIterable<Chunk>;
+  /** For a query with one source. */
+  divide(): Division | undefined;
+  /** @param shared Reads in the source's stead, if threads share the batch. */
+  read(
+    spec: SourceSpec,
+    request: ReadRequest,
+    afterChunk: () => Promise<void> | undefined,
+    shared?: SharedBatch,
+  ): AsyncIterable<Chunk>;
   report(): SourceReport[];
 }

@@ -19,6 +19,24 @@ export interface SourceProvider {
   consumed?(spec: SourceSpec): Promise<void>;
   /** Connects for a stream. It rejects if the source cannot work, so that `start()` does. */
   open?(spec: SourceSpec, environment: Environment, notebook: Notebook): Promise<Source>;
+  /** For a stream that can be divided: reads its pieces on a worker thread. */
+  pieceReader?(spec: SourceSpec, environment: Environment): PieceReader;
+}
+
+/** One lane's part of a batch. It is plain data, so that any thread can read it. */
+export interface Piece {
+  readonly from: number;
+  readonly to: number;
+}
+
+export interface PieceReader {
+  read(pieces: readonly Piece[], usage: Usage): AsyncIterable<Chunk>;
+}
+
+/** A batch's rows as pieces, one for each lane that has any, and how this thread reads them. */
+export interface Division {
+  readonly pieces: readonly Piece[];
+  readonly reader: PieceReader;
 }
 
 export interface ReadRequest {
@@ -48,6 +66,8 @@ export interface Source<O extends Offset = Offset> {
   nextRange(start: O, until?: O): Promise<Range<O>>;
   /** The rows from `start` up to `end`. It fetches ahead by a bounded amount, and the consumer may stop early. */
   read(start: O, end: O, request: ReadRequest): AsyncIterable<Chunk>;
+  /** The same rows as `read` gives, for threads to share. */
+  divide?(start: O, end: O): Division;
   /** Resolves when there may be rows past `offset`, or when `signal` aborts. Without it, the engine polls. */
   waitForData?(offset: O, signal: AbortSignal): Promise<void>;
   /** All before `end` is committed, and will not be asked for again. */

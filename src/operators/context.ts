@@ -25,6 +25,8 @@ export interface BatchContext {
   /** The lanes of a streaming source that hold more rows than this batch takes. The same when it is run again. */
   readonly backlog: (source: SourceSpec) => readonly string[];
   readonly rejects: Rejects;
+  /** Threads could share its lanes out. Whether or not they do, no result may depend on how the lanes interleave. */
+  readonly isDivisible?: boolean;
 }
 
 /** Where bad rows end up. */

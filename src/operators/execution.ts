@@ -1,5 +1,6 @@
 import type { StateDescription } from "../checkpoint/state-store";
 import type { BatchContext } from "./context";
+import type { Finding } from "./fragment";
 import type { Pipeline } from "./pipeline";
 
 /**
@@ -12,6 +13,10 @@ export interface Execution {
   open(): Promise<void>;
   /** When the pipeline completes, every change to state has been written to the stores. */
   run(batch: BatchContext): Pipeline;
+  /** In milliseconds: the watermark by which the batch under way finds rows late. */
+  lateUpTo(): number;
+  /** Takes what another thread has found in its part of the batch under way. The source must not have ended. */
+  absorb(finding: Finding, batch: BatchContext): Promise<void>;
   /** Whether a batch with no input would do something: close windows, evict state or fire timers. */
   wantsBatch(now: number): boolean;
   /** About the last batch. */

@@ -1,4 +1,5 @@
 import type { SinkProvider } from "../../engine/sink";
+import { rowEncoder } from "./write/encoder";
 import { save } from "./write/save";
 import { readSinkOptions } from "./write/sink-options";
 import { KafkaStreamSink } from "./write/stream-sink";
@@ -9,4 +10,5 @@ export const kafkaSink: SinkProvider = {
   check: (spec, { warn }) => void readSinkOptions(spec, warn),
   open: async (spec, context) => KafkaStreamSink.open(readSinkOptions(spec, context.environment.warn), context),
   save: async (spec, chunks, request) => save(readSinkOptions(spec, request.environment.warn), chunks, request),
+  encoder: (spec, context) => rowEncoder(readSinkOptions(spec, context.environment.warn), context),
 };

@@ -1,8 +1,10 @@
 import type { SourceProvider } from "../../engine/source";
+import { Cluster } from "../../kafka/cluster";
 import type { SourceSpec } from "../../plan/nodes";
 import { AnalysisError } from "../../support/errors";
 import { type PinnedHandle, readBatch } from "./read/batch-read";
 import { kafkaSchema } from "./read/chunks";
+import { RangeReader } from "./read/range-reader";
 import { readSourceOptions } from "./read/source-options";
 import { KafkaStreamSource } from "./read/stream-source";
 
@@ -21,6 +23,10 @@ export const kafkaSource: SourceProvider = {
   consumed: async (spec) => handleOf(spec).pinned?.onConsumed?.(),
   open: async (spec, environment, notebook) =>
     KafkaStreamSource.open(readSourceOptions(spec, environment.warn), environment, notebook),
+  pieceReader(spec, environment) {
+    const options = readSourceOptions(spec, environment.warn);
+    return new RangeReader(new Cluster(options.cluster, environment), options, environment.logger);
+  },
 };
 
 function handleOf({ handle }: SourceSpec): PinnedHandle {

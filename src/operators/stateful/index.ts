@@ -6,6 +6,7 @@ import { divertsLateRows, inputLagOf, joinsStreams } from "../../plan/stateful/e
 import type { SortNode, StatefulNode } from "../../plan/stateful/nodes";
 import type { BatchContext, Operator, QueryContext } from "../context";
 import type { ExecutionReport } from "../execution";
+import type { Finding } from "../fragment";
 import { push } from "../pipeline";
 import { Aggregate } from "./aggregate/aggregate";
 import { Sessions } from "./aggregate/sessions";
@@ -58,6 +59,18 @@ export class StatefulOperators {
   begin(): void {
     this.watermarks.begin();
     for (const { state } of this.members) state.begin();
+  }
+
+  get lateUpTo(): number {
+    return this.watermarks.previous;
+  }
+
+  async absorb(finding: Finding, batch: BatchContext): Promise<void> {
+    if (finding.kind === "times") return this.watermarks.observe(finding.index, finding.sighting, batch);
+    // A fragment ends at the first operator that remembers.
+    const [{ operator, state }] = this.members;
+    state.activity.late += finding.late;
+    await (operator as Aggregate).absorb(finding.subtotals, finding.isLast);
   }
 
   /** Called when the whole pipeline has run, before it completes. */

@@ -5,8 +5,8 @@ import type { Field } from "../../data/types";
 import { fieldOf, type LongVector, type Vector } from "../../data/vector";
 import { DataError } from "../../support/errors";
 import { rowJson } from "../row-json";
-import type { Run } from "./stateful";
-import type { OperatorState } from "./store/operator-state";
+import type { Intake } from "./stateful";
+import type { Activity } from "./store/activity";
 
 /** The times of an event-time column, which for a window are its ends. */
 export function eventTimes(column: Vector): LongVector {
@@ -31,12 +31,12 @@ export function timelyRows({ length, nulls, words }: LongVector, lateUpTo: numbe
 export class LateRows {
   /** @param fields The first columns of the chunks. */
   constructor(
-    private readonly state: OperatorState,
+    private readonly meter: { readonly activity: Activity },
     private readonly fields: readonly Field[],
   ) {}
 
   /** The chunk without the rows whose time is late. */
-  drop(chunk: Chunk, times: LongVector, run: Run): Chunk {
+  drop(chunk: Chunk, times: LongVector, run: Intake): Chunk {
     const timely = timelyRows(times, run.lateUpTo);
     if (timely === undefined) return chunk;
     this.reject(chunk, rowRange(0, chunk.length), timely, run);
@@ -44,14 +44,14 @@ export class LateRows {
   }
 
   /** Rejects, once each, those of `rows` that are not among `timely`. Both ascend, and may repeat a row. */
-  reject(chunk: Chunk, rows: Int32Array, timely: Int32Array, { batch, lateUpTo, divertsLateRows }: Run): void {
+  reject(chunk: Chunk, rows: Int32Array, timely: Int32Array, { batch, lateUpTo, divertsLateRows }: Intake): void {
     const describe = rowJson(chunk, this.fields);
     let error: DataError | undefined;
     for (let index = 0, next = 0; index < rows.length; index++) {
       const row = rows[index];
       while (timely[next] < row) next++;
       if (timely[next] === row || rows[index - 1] === row) continue;
-      this.state.activity.late++;
+      this.meter.activity.late++;
       if (divertsLateRows) batch.rejects.divert(chunk, row, (error ??= lateRow(lateUpTo)), () => describe(row));
     }
   }

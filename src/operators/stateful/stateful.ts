@@ -39,6 +39,9 @@ export interface Run {
   readonly divertsLateRows: boolean;
 }
 
+/** What an operator must know to take rows in. */
+export type Intake = Omit<Run, "watermark">;
+
 export const ENCODING_FACT = { encoding: String(ENCODING_VERSION) } as const;
 
 /** Columns as DDL. */

@@ -1,9 +1,10 @@
 import type { Notebook } from "../../../checkpoint/notebook";
 import type { Chunk } from "../../../data/chunk";
-import type { Range, ReadRequest, Source } from "../../../engine/source";
+import type { Division, Range, ReadRequest, Source } from "../../../engine/source";
 import { Cluster } from "../../../kafka/cluster";
 import { commitOffsets, groupOffsets } from "../../../kafka/groups";
 import { laneOf } from "../../../kafka/partitions";
+import type { PartitionRange } from "../../../kafka/read/fetcher";
 import { LongPoll } from "../../../kafka/read/long-poll";
 import type { Environment } from "../../../support/environment";
 import { messageOf } from "../../../support/errors";
@@ -76,17 +77,11 @@ export class KafkaStreamSource implements Source<OffsetMap> {
   }
 
   read(start: OffsetMap, end: OffsetMap, { usage }: ReadRequest): AsyncIterable<Chunk> {
-    const starts = offsetsByLane(positionsOf(start));
-    const ranges = positionsOf(end).map(({ topic, partition, offset: to }) => {
-      return {
-        topic,
-        partition,
-        from: starts.get(laneOf({ topic, partition })) ?? 0,
-        to,
-        topicId: this.ids.get(topic),
-      };
-    });
-    return this.reader.read(ranges, usage);
+    return this.reader.read(this.rangesOf(start, end), usage);
+  }
+
+  divide(start: OffsetMap, end: OffsetMap): Division {
+    return { pieces: this.rangesOf(start, end), reader: this.reader };
   }
 
   waitForData(offset: OffsetMap, signal: AbortSignal): Promise<void> {
@@ -110,6 +105,14 @@ export class KafkaStreamSource implements Source<OffsetMap> {
 
   async close(): Promise<void> {
     this.cluster.close();
+  }
+
+  private rangesOf(start: OffsetMap, end: OffsetMap): PartitionRange[] {
+    const starts = offsetsByLane(positionsOf(start));
+    return positionsOf(end).flatMap(({ topic, partition, offset: to }) => {
+      const from = starts.get(laneOf({ topic, partition })) ?? 0;
+      return from < to ? { topic, partition, from, to, topicId: this.ids.get(topic) } : [];
+    });
   }
 
   private async insistOn(names: readonly string[]): Promise<Survey> {

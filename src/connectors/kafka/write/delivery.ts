@@ -1,6 +1,9 @@
 import type { Chunk } from "../../../data/chunk";
 import type { Rejects } from "../../../operators/context";
 import type { Clock } from "../../../support/clock";
+import { Turns } from "../../../support/turns";
+import type { OutputTopic } from "./destinations";
+import type { Parcel } from "./encoder";
 import type { Epoch } from "./epoch";
 import { type Outlet, RowWriter } from "./row-writer";
 import type { SinkOptions } from "./sink-options";
@@ -11,14 +14,18 @@ const QUEUED_BYTES = 8 * 1024 * 1024;
 /** The rows of one batch on their way to the brokers. */
 export class Delivery {
   private readonly rows: RowWriter;
+  /** Each is looked up once, so that all threads send a key to the same partition. */
+  private readonly topics = new Map<string, OutputTopic>();
+  private readonly lookups = new Turns();
 
   constructor(
     private readonly epoch: Epoch,
     options: SinkOptions,
-    resolve: Outlet["resolve"],
+    private readonly lookUp: Outlet["resolve"],
     { clock, rejects }: { readonly clock: Clock; readonly rejects: Rejects },
   ) {
-    this.rows = new RowWriter(options, { resolve, send: (batch) => epoch.producer.send(batch) }, clock, rejects);
+    const outlet: Outlet = { resolve: (names) => this.resolve(names), send: (batch) => epoch.producer.send(batch) };
+    this.rows = new RowWriter(options, outlet, clock, rejects);
   }
 
   write(chunk: Chunk): Promise<void> {
@@ -28,10 +35,30 @@ export class Delivery {
     });
   }
 
+  /** Does for a writer on another thread what its own does through its outlet. */
+  async relay(parcel: Parcel): Promise<OutputTopic[]> {
+    const { producer } = this.epoch;
+    let topics: OutputTopic[] = [];
+    await this.epoch.guard(async () => {
+      if ("names" in parcel) topics = await this.resolve(parcel.names);
+      else producer.send(parcel.batch);
+      await producer.drainTo(QUEUED_BYTES);
+    });
+    return topics;
+  }
+
   flush(): Promise<void> {
     return this.epoch.guard(() => {
       this.rows.sealAll();
       return this.epoch.producer.drainTo(0);
+    });
+  }
+
+  private resolve(names: readonly string[]): Promise<OutputTopic[]> {
+    return this.lookups.take(async () => {
+      const unknown = names.filter((name) => !this.topics.has(name));
+      if (unknown.length > 0) for (const each of await this.lookUp(unknown)) this.topics.set(each.topic, each);
+      return names.flatMap((name) => this.topics.get(name) ?? []);
     });
   }
 }

@@ -4,6 +4,7 @@ import { BatchTooLarge } from "../../../kafka/write/producer";
 import type { Rejects } from "../../../operators/context";
 import { Delivery } from "./delivery";
 import { Destinations, type OutputTopic } from "./destinations";
+import type { Parcel } from "./encoder";
 import { Epoch } from "./epoch";
 import { KafkaLedger } from "./ledger";
 import { MarkerStore } from "./marker-store";
@@ -42,14 +43,17 @@ export class KafkaStreamSink implements Sink {
   begin(_batchId: number, rejects: Rejects): SinkBatch {
     const { ledger, options, cluster } = this;
     let epoch: Epoch | undefined;
-    let delivery: Delivery | undefined;
+    let delivery: Promise<Delivery> | undefined;
+    const open = async (): Promise<Delivery> => {
+      epoch = ledger?.epoch ?? (await this.plainEpoch());
+      return new Delivery(epoch, options, (names) => this.resolve(names), { clock: cluster.clock, rejects });
+    };
+    const deliver = <T>(step: (opened: Delivery) => Promise<T>): Promise<T> =>
+      (delivery ??= open()).then(step).catch(this.learnFrom);
     return {
-      write: async (chunk) => {
-        epoch ??= ledger?.epoch ?? (await this.plainEpoch());
-        delivery ??= new Delivery(epoch, options, (names) => this.resolve(names), { clock: cluster.clock, rejects });
-        await delivery.write(chunk).catch(this.learnFrom);
-      },
-      flush: async () => delivery?.flush().catch(this.learnFrom),
+      write: (chunk) => deliver((opened) => opened.write(chunk)),
+      relay: (parcel) => deliver((opened) => opened.relay(parcel as Parcel)),
+      flush: async () => delivery && deliver((opened) => opened.flush()),
       commit: async (marker) => {
         try {
           await ledger?.write(marker);

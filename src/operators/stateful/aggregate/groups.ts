@@ -35,6 +35,13 @@ export class Groups {
     this.accumulators.reserve(this.size);
   }
 
+  /** Takes in a group's key, and the state of its earlier rows. */
+  merge(view: DataView, start: number, end: number, state: ByteReader): void {
+    const group = this.keys.intern(view, start, end);
+    this.accumulators.reserve(this.size);
+    this.accumulators.merge(group, state);
+  }
+
   /** Adds a group whose key no other has, only to read its results. */
   restore(view: DataView, start: number, end: number, state: ByteReader): void {
     const group = this.keys.append(view, start, end);

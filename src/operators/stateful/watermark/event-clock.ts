@@ -1,17 +1,6 @@
-import type { Chunk } from "../../../data/chunk";
-import { longAsNumber } from "../../../data/long";
-import type { LongVector } from "../../../data/vector";
 import { type SourceSpec, streamingSourcesOf, type WatermarkNode } from "../../../plan/nodes";
 import type { BatchContext } from "../../context";
-import { eventTimes } from "../late-rows";
-
-/** The event times in one batch, in microseconds. */
-export class TimeStats {
-  min = Infinity;
-  max = -Infinity;
-  sum = 0;
-  count = 0;
-}
+import { addStats, NO_TIMES, type Sighting } from "./sighting";
 
 /** What an event clock keeps over a restart. */
 export interface StoredClock {
@@ -22,9 +11,8 @@ export interface StoredClock {
 
 /** Follows the event time of one `withWatermark`. Times are in milliseconds, and `-Infinity` where none is known. */
 export class EventClock {
-  stats = new TimeStats();
+  stats = NO_TIMES;
   stored: StoredClock = { greatest: -Infinity, held: false };
-  private readonly column: number;
   private readonly sources: readonly SourceSpec[];
   /** As in Spark, this starts afresh with each run, so that the watermark holds until every input has been heard. */
   private reached = -Infinity;
@@ -34,7 +22,6 @@ export class EventClock {
   private advancedAt = 0;
 
   constructor(private readonly node: WatermarkNode) {
-    this.column = node.output.findIndex(({ id }) => id === node.columnId);
     this.sources = streamingSourcesOf(node);
   }
 
@@ -46,20 +33,19 @@ export class EventClock {
   }
 
   begin(): void {
-    this.stats = new TimeStats();
+    this.stats = NO_TIMES;
     this.sawRows = false;
   }
 
-  observe({ columns, lineage }: Chunk, { time, environment }: BatchContext): void {
-    const { maxFutureSkew = Infinity, output } = this.node;
-    const latest = this.measure(eventTimes(columns[this.column]), (time + maxFutureSkew) * 1000);
-    const lane = lineage?.input.lane;
+  observe({ lane, latest, stats }: Sighting, { time, environment }: BatchContext): void {
+    const { maxFutureSkew = Infinity, output, columnId } = this.node;
     this.sawRows = true;
+    this.stats = addStats(this.stats, stats);
     this.reached = Math.max(this.reached, latest);
     this.lanes.set(lane, Math.max(this.lanes.get(lane) ?? -Infinity, latest));
-    if (this.stats.max <= (time + maxFutureSkew) * 1000) return;
+    if (stats.max <= (time + maxFutureSkew) * 1000) return;
     environment.warn(
-      `A row's "${output[this.column].name}" is further in the future than maxFutureSkew. Such rows are kept, but do not move the watermark.`,
+      `A row's "${output.find(({ id }) => id === columnId)?.name}" is further in the future than maxFutureSkew. Such rows are kept, but do not move the watermark.`,
     );
   }
 
@@ -85,22 +71,5 @@ export class EventClock {
     const { idleTimeout = Infinity } = this.node;
     const wasIdle = this.advancedAt - this.activeAt >= idleTimeout;
     return now - (wasIdle ? this.advancedAt : this.activeAt) >= idleTimeout;
-  }
-
-  /** Adds to the stats, and gives the latest time that is not past the horizon. */
-  private measure({ length, nulls, words }: LongVector, horizon: number): number {
-    let { min, max, sum, count } = this.stats;
-    let latest = -Infinity;
-    for (let row = 0; row < length; row++) {
-      if (nulls !== null && nulls[row] === 1) continue;
-      const time = longAsNumber(words, row);
-      if (time < min) min = time;
-      if (time > max) max = time;
-      if (time > latest && time <= horizon) latest = time;
-      sum += time;
-      count++;
-    }
-    Object.assign(this.stats, { min, max, sum, count });
-    return Math.floor(latest / 1000);
   }
 }

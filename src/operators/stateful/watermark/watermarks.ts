@@ -1,4 +1,3 @@
-import { tap } from "rxjs";
 import type { StateStore } from "../../../checkpoint/state-store";
 import { ByteWriter } from "../../../data/byte-writer";
 import { ByteReader, drain, ENCODING_VERSION, writeDouble } from "../../../data/encoding/primitives";
@@ -6,6 +5,7 @@ import type { WatermarkNode } from "../../../plan/nodes";
 import type { BatchContext, Operator, QueryContext } from "../../context";
 import type { ExecutionReport } from "../../execution";
 import { EventClock, type StoredClock } from "./event-clock";
+import { type Sighting, watchTimes } from "./sighting";
 
 const KEY = Buffer.of(ENCODING_VERSION);
 
@@ -30,7 +30,12 @@ export class Watermarks {
     const clock = new EventClock(node);
     this.clocks.push(clock);
     this.store ??= this.query.state("watermark");
-    return (batch) => (valve) => input(batch)(valve).pipe(tap((chunk) => clock.observe(chunk, batch)));
+    return watchTimes(node, input, (sighting, batch) => clock.observe(sighting, batch));
+  }
+
+  /** @param index Counts the nodes in the order in which they were tracked. */
+  observe(index: number, sighting: Sighting, batch: BatchContext): void {
+    this.clocks[index].observe(sighting, batch);
   }
 
   async open(): Promise<void> {
@@ -75,7 +80,12 @@ export class Watermarks {
     const watermark = instant(Math.max(0, this.current) * 1000);
     const stats = this.clocks.find((clock) => clock.stats.count > 0)?.stats;
     if (stats === undefined) return { watermark };
-    return { avg: instant(stats.sum / stats.count), max: instant(stats.max), min: instant(stats.min), watermark };
+    return {
+      avg: instant(Number(stats.sum / BigInt(stats.count))),
+      max: instant(stats.max),
+      min: instant(stats.min),
+      watermark,
+    };
   }
 }
 

@@ -1,0 +1,161 @@
+import { Worker } from "node:worker_threads";
+import { type DataFrame, DataError, expr, Freshet, fromJson, type StreamingQueryProgress, window } from "freshet";
+import { TUNING } from "../src/operators/stateful/tuning";
+import { brokers, stock, temporaryFolder } from "./support";
+
+const PARTITIONS = 4;
+const EVENTS = 6000;
+const FIELDS = "id INT, user STRING, amount DOUBLE, ts TIMESTAMP";
+const connection = { "kafka.bootstrap.servers": brokers };
+const isMalformed = (id: number) => id % 500 === 7 || id % 500 === 8;
+const isLate = (id: number) => id > 5000 && id % 100 < 4;
+
+/** Every user is in every partition, and the amounts differ so widely that the order of adding them shows. */
+function eventOf(id: number) {
+  const ts = new Date(Date.UTC(2026, 0, 1) + (isLate(id) ? 0 : id * 37)).toISOString();
+  const text = JSON.stringify({ id, user: `user-${id % 7}`, amount: Math.sin(id) * 10 ** (id % 13), ts });
+  return { partition: id % PARTITIONS, key: `key-${id}`, value: isMalformed(id) ? text.slice(0, 5) : text };
+}
+
+let input: string;
+const posts = jest.spyOn(Worker.prototype, "postMessage");
+
+beforeAll(async () => {
+  input = await stock.createTopic("threads", PARTITIONS);
+  await stock.produce(
+    input,
+    Array.from({ length: EVENTS }, (_, id) => eventOf(id)),
+  );
+});
+
+function session(threads: number | undefined) {
+  const logs: string[] = [];
+  const log = (message: string) => void logs.push(message);
+  const freshet = new Freshet({ threads, logger: { debug: () => {}, info: () => {}, warn: log, error: log } });
+  const records = freshet.readStream
+    .format("kafka")
+    .options({ ...connection, subscribe: input, startingOffsets: "earliest", maxOffsetsPerTrigger: 1500 })
+    .load();
+  posts.mockClear();
+  const events: DataFrame = records
+    .select("partition", fromJson("value", FIELDS).alias("event"))
+    .select("partition", "event.*");
+  return { events, logs };
+}
+
+/** Runs a frame into a new topic. Gives what each of its partitions holds, the dead letters, and what each batch did. */
+async function drain(frame: DataFrame, { mode = "append" as "append" | "update", setsAside = true } = {}) {
+  const [topic, letters] = [await stock.createTopic("threads-out", 3), await stock.createTopic("threads-dead")];
+  const writer = frame
+    .selectExpr("user AS key", "to_json(struct(*)) AS value")
+    .writeStream.format("kafka")
+    .outputMode(mode)
+    .options({ ...connection, topic, checkpointLocation: temporaryFolder() })
+    .trigger({ availableNow: true });
+  const query = await (setsAside ? writer.deadLetter({ topic: letters }) : writer).start();
+  await query.awaitTermination();
+  return {
+    rows: (await stock.read(topic)).map(({ partition, value }) => `${partition} ${value}`),
+    letters: (await stock.read(letters)).map(({ key, value, headers }) => JSON.stringify([key, value, headers])).sort(),
+    batches: query.recentProgress.map(factsOf),
+  };
+}
+
+function factsOf({
+  numInputRows,
+  numMalformedRecords,
+  numDeadLetters,
+  eventTime,
+  sources,
+  sink,
+  stateOperators,
+}: StreamingQueryProgress) {
+  const state = stateOperators.map((each) => [
+    each.numRowsTotal,
+    each.numRowsUpdated,
+    each.numRowsDroppedByWatermark,
+    each.memoryUsedBytes,
+  ]);
+  return {
+    numInputRows,
+    numMalformedRecords,
+    numDeadLetters,
+    eventTime,
+    state,
+    end: sources[0].endOffset,
+    written: sink.numOutputRows,
+  };
+}
+
+function windows(events: DataFrame, ...aggregates: string[]) {
+  const [first, ...rest] = aggregates.map((each) => expr(each));
+  return events
+    .withWatermark("ts", "5 seconds", { lateRows: "deadLetter" })
+    .groupBy(window("ts", "1 minute", "30 seconds"), "user")
+    .agg(first, ...rest);
+}
+
+test("rows, their order in each partition, dead letters and progress are those of one thread", async () => {
+  const run = async (threads: number) => {
+    const { events, logs } = session(threads);
+    const { rows, ...rest } = await drain(events.filter("id % 3 != 0"));
+    const lanes = Array.from({ length: 3 * PARTITIONS }, (_, index) =>
+      rows.filter((row) => row.startsWith(`${index % 3} {"partition":${index % PARTITIONS},`)),
+    );
+    return { lanes, logged: logs.length, ...rest };
+  };
+  const alone = await run(1);
+  expect(posts).not.toHaveBeenCalled();
+  expect(alone.lanes.flat()).toHaveLength((2 * (EVENTS - 24)) / 3);
+  expect(alone.letters).toHaveLength(24);
+  expect(await run(3)).toEqual(alone);
+  expect(new Set(posts.mock.contexts).size).toBe(2);
+});
+
+test("aggregates, watermarks and late rows are those of one thread, to the last bit", async () => {
+  const aggregates = ["sum(amount)", "stddev(amount)", "first(id)", "last(id)", "collect_list(id)", "max_by(id, user)"];
+  const run = (threads: number) => drain(windows(session(threads).events, ...aggregates));
+  const alone = await run(1);
+  expect(alone.rows.length).toBeGreaterThan(40);
+  expect(alone.letters.length).toBeGreaterThan(24);
+  for (const threads of [2, 4]) {
+    expect(await run(threads)).toEqual(alone);
+    expect(new Set(posts.mock.contexts).size).toBe(threads - 1);
+  }
+});
+
+test("groups that outgrow the main thread's memory are stored in stages, and still add up", async () => {
+  const run = async (threads: number) =>
+    (await drain(windows(session(threads).events, "count(*)", "sum(id)"), { mode: "update" })).rows.sort();
+  const whole = await run(1);
+  const shrunk = jest.replaceProperty(TUNING, "workingBytes", 1);
+  expect(await run(2).finally(() => shrunk.restore())).toEqual(whole);
+});
+
+test.each([0, 1])(
+  "a bad row in partition %i ends the query with its origin, on whichever thread",
+  async (partition) => {
+    const id = 2000 + partition;
+    const run = (threads: number) =>
+      drain(session(threads).events.withColumn("ratio", expr(`1 / (id - ${id})`)), { setsAside: false }).catch(
+        (error) => error,
+      );
+    const [alone, shared] = [await run(1), await run(2)];
+    expect(shared).toBeInstanceOf(DataError);
+    expect(shared).toMatchObject({
+      code: "DIVIDE_BY_ZERO",
+      topic: input,
+      partition,
+      offset: 500n,
+      message: alone.message,
+    });
+  },
+);
+
+test("no worker is started for a plan with a callback, nor unasked for small batches", async () => {
+  const called = await drain(session(2).events.filter(() => true));
+  expect(posts).not.toHaveBeenCalled();
+  const small = await drain(session(undefined).events);
+  expect(posts).not.toHaveBeenCalled();
+  expect(small.rows.sort()).toEqual(called.rows.sort());
+});

@@ -1,0 +1,47 @@
+import { ByteWriter } from "../../../data/byte-writer";
+import type { BoundAggregate } from "./accumulators";
+import { Groups } from "./groups";
+import { FORM, packGroup, PackedGroups } from "./packed-groups";
+
+/** The groups of one lane's rows. */
+export interface Subtotal {
+  readonly lane: string;
+  readonly groups: Groups | Packed;
+}
+
+/** Groups as plain data, for the way between threads. */
+interface Packed {
+  readonly size: number;
+  readonly packed: Buffer;
+}
+
+export function packSubtotal({ lane, groups }: Subtotal): Subtotal {
+  return { lane, groups: pack(groups) };
+}
+
+/**
+ * Merges lanes in the order of their names. So neither the thread that read a lane nor the order in which they were
+ * fetched can change which row is the first, or how a sum of doubles rounds.
+ */
+export function totalOf(subtotals: readonly Subtotal[], aggregates: readonly BoundAggregate[]): Groups {
+  if (subtotals.length === 1 && subtotals[0].groups instanceof Groups) return subtotals[0].groups;
+  const total = new Groups(
+    aggregates,
+    subtotals.reduce((sum, { groups }) => sum + groups.size, 0),
+  );
+  // What is merged counts as earlier, so the last lane goes in first.
+  for (const { groups } of subtotals.toSorted((a, b) => (a.lane < b.lane ? 1 : -1))) {
+    for (const each = new PackedGroups(pack(groups).packed); each.next();) {
+      total.merge(each.view, each.keyStart, each.keyEnd, each.state);
+    }
+  }
+  return total;
+}
+
+function pack(groups: Groups | Packed): Packed {
+  if (!(groups instanceof Groups)) return groups;
+  const out = new ByteWriter(groups.bytes);
+  out.byte(FORM.packed);
+  for (let group = 0; group < groups.size; group++) packGroup(out, groups, group);
+  return { size: groups.size, packed: out.view() };
+}

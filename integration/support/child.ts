@@ -8,6 +8,8 @@ export interface ChildOptions {
   readonly args?: readonly string[];
   /** Added to this process's environment. `undefined` removes a variable. */
   readonly env?: NodeJS.ProcessEnv;
+  /** A command that is given Node's, and becomes it. */
+  readonly through?: readonly string[];
 }
 
 export interface Outcome {
@@ -27,9 +29,10 @@ export class Child {
   stderr = "";
 
   /** @param script Its path from the project's root. JavaScript starts faster than TypeScript. */
-  constructor(script: string, { args = [], env }: ChildOptions = {}) {
+  constructor(script: string, { args = [], env, through = [] }: ChildOptions = {}) {
     const loader = /\.[cm]?ts$/.test(script) ? ["--import", "tsx"] : [];
-    this.process = spawn(process.execPath, [...loader, script, ...args], {
+    const [command, ...words] = [...through, process.execPath, ...loader, script, ...args];
+    this.process = spawn(command, words, {
       cwd: ROOT,
       env: { ...process.env, NODE_ENV: undefined, TSX_TSCONFIG_PATH: "tsconfig.build.json", ...env },
     });

@@ -73,6 +73,13 @@ function committedBatches({ aborted, batches }: Fetched): Batch[] {
   });
 }
 
+async function offsetAt(leader: Broker, topic: string, partition: number, place: "start" | "stable" | "end") {
+  const topics = [{ topic, partitions: [{ partition, timestamp: place === "start" ? -2 : -1 }] }];
+  const wanted = { isolationLevel: place === "stable" ? 1 : 0, topics };
+  const { responses } = await Reflect.get(leader, "listOffsets").call(leader, wanted);
+  return Number(responses[0].partitions[0].offset);
+}
+
 /** A client that shares no code with Freshet's: stock kafkajs. It reads uncompressed and gzip batches. */
 export class StockClient {
   readonly kafka: Kafka;
@@ -115,21 +122,29 @@ export class StockClient {
     }
   }
 
-  /** All that a `read_committed` consumer can see now, by partition and then offset. */
-  read(topic: string): Promise<StoredRecord[]> {
-    return eventually(async () => {
-      await this.cluster.connect();
-      await this.cluster.addTargetTopic(topic);
-      await this.cluster.refreshMetadata();
-      const partitions = this.cluster.findTopicPartitionMetadata(topic);
-      if (partitions.length === 0) throw new Error(`There is no topic ${topic}.`);
-      const records: StoredRecord[][] = [];
-      for (const { partitionId, leader } of partitions) {
-        const broker = await this.cluster.findBroker({ nodeId: String(leader) });
-        records[partitionId] = await this.readPartition(broker, topic, partitionId);
-      }
-      return records.flat();
-    }, 30_000);
+  /**
+   * All that a `read_committed` consumer can see now, by partition and then offset.
+   *
+   * @param from Where to start in each partition, if not at its beginning.
+   */
+  async read(topic: string, from: readonly number[] = []): Promise<StoredRecord[]> {
+    const partitions = await this.askLeaders(topic, async (leader, partition) =>
+      this.readPartition(
+        leader,
+        topic,
+        partition,
+        from[partition] ?? (await offsetAt(leader, topic, partition, "start")),
+      ),
+    );
+    return partitions.flat();
+  }
+
+  async hasOpenTransaction(topic: string): Promise<boolean> {
+    const partitions = await this.askLeaders(topic, async (leader, partition) => {
+      const end = await offsetAt(leader, topic, partition, "end");
+      return (await offsetAt(leader, topic, partition, "stable")) < end;
+    });
+    return partitions.includes(true);
   }
 
   /** The values of `read`, as text. */
@@ -148,11 +163,24 @@ export class StockClient {
     await Promise.all([this.admin.disconnect(), this.producer.disconnect(), this.cluster.disconnect()]);
   }
 
-  private async readPartition(broker: Broker, topic: string, partition: number): Promise<StoredRecord[]> {
-    const earliest = { topics: [{ topic, partitions: [{ partition, timestamp: -2 }] }] };
-    const { responses } = await Reflect.get(broker, "listOffsets").call(broker, earliest);
+  private askLeaders<T>(topic: string, ask: (leader: Broker, partition: number) => Promise<T>): Promise<T[]> {
+    return eventually(async () => {
+      await this.cluster.connect();
+      await this.cluster.addTargetTopic(topic);
+      await this.cluster.refreshMetadata();
+      const partitions = this.cluster.findTopicPartitionMetadata(topic);
+      if (partitions.length === 0) throw new Error(`There is no topic ${topic}.`);
+      const answers: T[] = [];
+      for (const { partitionId, leader } of partitions) {
+        answers[partitionId] = await ask(await this.cluster.findBroker({ nodeId: String(leader) }), partitionId);
+      }
+      return answers;
+    }, 30_000);
+  }
+
+  private async readPartition(broker: Broker, topic: string, partition: number, from: number): Promise<StoredRecord[]> {
     const records: StoredRecord[] = [];
-    for (let next = Number(responses[0].partitions[0].offset), end = Infinity; next < end;) {
+    for (let next = from, end = Infinity; next < end;) {
       const topics = [{ topic, partitions: [{ partition, fetchOffset: next, maxBytes: 8 << 20 }] }];
       const wanted = { replicaId: -1, isolationLevel: 1, maxWaitTime: 0, minBytes: 0, maxBytes: 8 << 20, topics };
       const fetched: Fetched = await Reflect.get(broker, "connectionPool").send({

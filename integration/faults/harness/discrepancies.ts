@@ -1,0 +1,30 @@
+export interface Discrepancies {
+  readonly lost: string[];
+  readonly repeated: string[];
+  readonly invented: string[];
+  /** Each came after one that it should precede. */
+  readonly reordered: string[];
+}
+
+export const NONE: Discrepancies = { lost: [], repeated: [], invented: [], reordered: [] };
+
+/** @param laneOf If given, the lines of each lane must keep the order of `expected`, in which no two are alike. */
+export function discrepancies(
+  expected: readonly string[],
+  found: readonly string[],
+  laneOf?: (line: string) => number,
+): Discrepancies {
+  const places = new Map(expected.map((line, place) => [line, place]));
+  const seen = new Set<string>();
+  const furthest: number[] = [];
+  const [repeated, invented, reordered]: string[][] = [[], [], []];
+  for (const line of found) {
+    const place = places.get(line);
+    if (place === undefined) invented.push(line);
+    else if (seen.has(line)) repeated.push(line);
+    else if (laneOf && place < furthest[laneOf(line)]) reordered.push(line);
+    else if (laneOf) furthest[laneOf(line)] = place;
+    seen.add(line);
+  }
+  return { lost: expected.filter((line) => !seen.has(line)), repeated, invented, reordered };
+}

@@ -2,18 +2,21 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { addCheckpoint } from "./commands/checkpoint";
+import { addConnectors } from "./commands/connectors";
 import { addConsume } from "./commands/consume";
 import { addGroups } from "./commands/groups";
 import { addKafka } from "./commands/kafka";
 import { addProduce } from "./commands/produce";
 import { addTopics } from "./commands/topics";
 
-const COMMANDS = [addKafka, addTopics, addProduce, addConsume, addGroups, addCheckpoint];
+const COMMANDS = [addKafka, addTopics, addProduce, addConsume, addGroups, addConnectors, addCheckpoint];
 
 export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(join(__dirname, "../../package.json"), "utf8")) as { version: string };
   const program = new Command("freshet")
-    .description("Works with Kafka and with Freshet's checkpoints. The flags are those of Kafka's own scripts.")
+    .description(
+      "Works with Kafka, Kafka Connect and Freshet's checkpoints. The flags are those of Kafka's own scripts.",
+    )
     .version(version)
     .enablePositionalOptions()
     .showHelpAfterError("Add --help to see what it takes.")

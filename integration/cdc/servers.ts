@@ -1,0 +1,118 @@
+import { chownSync, cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { MongoClient } from "mongodb";
+import { Client } from "pg";
+import { QUICK_START, startJava } from "../../src/testing/jvm/java";
+import { SupervisedProcess } from "../../src/testing/jvm/supervised-process";
+import { propertiesText } from "../../src/testing/local/settings";
+import { freePorts, LOOPBACK } from "../../src/testing/ports";
+import { brokers, eventually, uniqueName } from "../support";
+import { installConnect, installMongod, installPostgres } from "./downloads";
+
+/** As in docker-compose.yml. */
+export const PASSWORD = "local-only";
+const NOBODY = 65534;
+
+const cleanUps: (() => unknown)[] = [];
+
+afterAll(async () => {
+  for (const cleanUp of cleanUps.toReversed()) await cleanUp();
+});
+
+function scratchFolder(): string {
+  const folder = mkdtempSync(join(tmpdir(), "freshet-cdc-"));
+  cleanUps.push(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
+  return folder;
+}
+
+export async function startPostgres() {
+  const [installed, [port], scratch] = [await installPostgres(), await freePorts([0]), scratchFolder()];
+  // PostgreSQL refuses to run as root, and no other user can read root's cache.
+  const isRoot = process.getuid?.() === 0;
+  const asUser = isRoot ? ["setpriv", `--reuid=${NOBODY}`, `--regid=${NOBODY}`, "--clear-groups"] : [];
+  const home = isRoot ? join(scratch, "postgres") : installed;
+  writeFileSync(join(scratch, "password"), PASSWORD);
+  if (isRoot) {
+    cpSync(installed, home, { recursive: true, verbatimSymlinks: true });
+    for (const path of [scratch, home, join(scratch, "password")]) chownSync(path, NOBODY, NOBODY);
+  }
+  const run = (program: string, ...args: string[]) =>
+    new SupervisedProcess(program, [...asUser, join(home, "bin", program), "-D", "data", ...args], {
+      cwd: scratch,
+      scratch,
+    });
+
+  const init = "--username=postgres --pwfile=password --auth=scram-sha-256 --encoding=UTF8 --no-locale --no-sync";
+  await run("initdb", ...init.split(" ")).succeeded();
+  const settings = {
+    listen_addresses: LOOPBACK,
+    port,
+    unix_socket_directories: "",
+    wal_level: "logical",
+    fsync: "off",
+  };
+  const server = run("postgres", ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`));
+  cleanUps.push(() => server.signal("SIGQUIT").then(() => server.exited));
+  await server.waitFor(/ready to accept connections/);
+
+  const url = `postgresql://postgres:${PASSWORD}@${LOOPBACK}:${port}/postgres`;
+  const client = new Client(url);
+  await client.connect();
+  cleanUps.push(() => client.end());
+  return { port, url, client };
+}
+
+export async function startMongo() {
+  const [mongod, [port], scratch] = [await installMongod(), await freePorts([0]), scratchFolder()];
+  const flags = `--replSet rs0 --bind_ip ${LOOPBACK} --port ${port} --nounixsocket --enableFreeMonitoring off`;
+  const server = new SupervisedProcess("mongod", [mongod, ...flags.split(" "), "--dbpath", scratch], { scratch });
+  cleanUps.push(() => server.end());
+  await server.waitFor(/Waiting for connections/);
+
+  const client = await MongoClient.connect(`mongodb://${LOOPBACK}:${port}/?directConnection=true`);
+  cleanUps.push(() => client.close());
+  const admin = client.db("admin");
+  await admin.command({ replSetInitiate: { _id: "rs0", members: [{ _id: 0, host: `${LOOPBACK}:${port}` }] } });
+  await eventually(async () => expect(await admin.command({ hello: 1 })).toMatchObject({ isWritablePrimary: true }));
+  return { url: `mongodb://${LOOPBACK}:${port}/?replicaSet=rs0`, client };
+}
+
+/** One worker, with both connectors, on the run's broker. */
+export async function startConnect() {
+  const [{ classPath, plugins }, [port], scratch] = [await installConnect(), await freePorts([0]), scratchFolder()];
+  for (const [name, jars] of Object.entries(plugins)) {
+    mkdirSync(join(scratch, "plugins", name), { recursive: true });
+    for (const jar of jars) symlinkSync(jar, join(scratch, "plugins", name, basename(jar)));
+  }
+  const [url, group] = [`http://${LOOPBACK}:${port}`, uniqueName("connect")];
+  const stores = ["config", "offset", "status"].flatMap((store) => [
+    [`${store}.storage.topic`, `${group}-${store}`],
+    [`${store}.storage.replication.factor`, 1],
+  ]);
+  const properties = {
+    "bootstrap.servers": brokers,
+    "group.id": group,
+    listeners: url,
+    ...Object.fromEntries(stores),
+    "offset.storage.partitions": 1,
+    "status.storage.partitions": 1,
+    "plugin.path": join(scratch, "plugins"),
+    "plugin.discovery": "service_load",
+    "key.converter": "org.apache.kafka.connect.json.JsonConverter",
+    "value.converter": "org.apache.kafka.connect.json.JsonConverter",
+  };
+  writeFileSync(join(scratch, "connect.properties"), propertiesText(properties));
+  const worker = startJava("Kafka Connect", {
+    classPath,
+    mainClass: "org.apache.kafka.connect.cli.ConnectDistributed",
+    args: ["connect.properties"],
+    jvmOptions: [...QUICK_START, "-Dorg.slf4j.simpleLogger.log.org.apache.kafka.common.config=warn"],
+    cwd: scratch,
+    scratch,
+  });
+  cleanUps.push(() => worker.end());
+  await worker.waitFor(/Finished starting connectors and tasks/, 300_000);
+  await eventually(async () => expect((await fetch(`${url}/health`)).status).toBe(200), 120_000);
+  return { url };
+}

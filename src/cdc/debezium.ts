@@ -46,7 +46,8 @@ const SETTINGS = ["schema", "key", "connector", "encodings", "registry", "mode",
  * const orders = new Debezium({ schema: "id INT, price DECIMAL(10,2)", key: ["id"], connector: "postgresql" });
  * await orders.table(records).show();
  */
-export class Debezium<const Schema extends SchemaLike = SchemaLike> {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- A bare `Debezium` takes any table.
+export class Debezium<const Schema extends SchemaLike = any> {
   private readonly schema: StructType;
   private readonly keys: readonly number[];
   /** It may hold a registry's password, so it stays out of a printed object. */

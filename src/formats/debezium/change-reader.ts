@@ -53,7 +53,7 @@ export class ChangeReader {
       return [op, this.patchedRow(key, edits), key, null, null, edits, position];
     }
     const unchanged: number[] = [];
-    const row = this.rows.row(image, unchanged);
+    const row = this.rows.row(image, op === "r" ? undefined : unchanged);
     // A table with no primary key has no record keys, and a change to the columns that stand for one is an update.
     const before = op === "u" && recordKey === undefined ? this.rows.image(value, "before") : undefined;
     const oldKey = op === "c" ? this.headerKey(record, "oldkey") : before && this.keyOf(before);
@@ -109,7 +109,7 @@ export class ChangeReader {
     };
     if (this.forTable) return null;
     const isWhole = this.settings.connector === "mongodb" || this.keyNames.length === 0;
-    if (before !== undefined && (isWhole || [...before.fields].some(isReal))) return this.rows.row(before);
+    if (before !== undefined && (isWhole || [...before.fields].some(isReal))) return this.rows.row(before, []);
     return key && this.keyRow(key);
   }
 

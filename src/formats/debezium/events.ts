@@ -46,7 +46,7 @@ export function readEvent(message: Message, rows: RowReader): Value {
   const op = opOf(message.payload);
   const [before, after] = (["before", "after"] as const).map((side) => {
     const image = rows.image(message, side);
-    return image === undefined ? null : rows.row(image);
+    return image === undefined ? null : rows.row(image, op === "r" ? undefined : []);
   });
   const source = memberOf(message.payload, "source");
   const millis = integerOf(memberOf(source, "ts_ms"));

@@ -47,10 +47,11 @@ export class RowReader {
     );
   }
 
-  /** An unchanged TOAST column is null, and its index is added to `unchanged`. */
-  row(image: Image, unchanged: number[] = []): Value[] {
+  /** @param unchanged Takes the indexes of unchanged TOAST columns, which are left null. A snapshot has none. */
+  row(image: Image, unchanged?: number[]): Value[] {
     return this.settings.schema.fields.map(({ name }, index) => {
-      if (!this.isPlaceholder(memberOf(image.fields, name))) return this.lenient(name, () => this.column(image, index));
+      if (!unchanged || !this.isPlaceholder(memberOf(image.fields, name)))
+        return this.lenient(name, () => this.column(image, index));
       unchanged.push(index);
       return null;
     });

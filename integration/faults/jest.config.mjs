@@ -1,4 +1,10 @@
 import long from "../long.config.mjs";
 
-// The suite starts a cluster of its own, and has no use for the shared broker.
-export default { ...long, rootDir: "../..", globalSetup: undefined, globalTeardown: undefined, verbose: true };
+export default {
+  ...long,
+  rootDir: "../..",
+  reporters: ["<rootDir>/integration/faults/reporter.mjs", "summary"],
+  // The suite starts a cluster of its own, and has no use for the shared broker.
+  globalSetup: undefined,
+  globalTeardown: undefined,
+};

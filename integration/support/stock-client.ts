@@ -87,7 +87,11 @@ export class StockClient {
   readonly cluster: Cluster;
   private readonly producer;
 
-  constructor(readonly brokers: string) {
+  /** @param metadataMaxAge 0 where leaders move: kafkajs drops records that it first sent to a former leader. */
+  constructor(
+    readonly brokers: string,
+    { metadataMaxAge = 300_000 } = {},
+  ) {
     this.kafka = new Kafka({
       brokers: brokers.split(","),
       logLevel: logLevel.NOTHING,
@@ -95,7 +99,11 @@ export class StockClient {
       retry: { initialRetryTime: 20, maxRetryTime: 1000, retries: 15, factor: 0.2, multiplier: 2 },
     });
     this.admin = this.kafka.admin();
-    this.producer = this.kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner, idempotent: false });
+    this.producer = this.kafka.producer({
+      createPartitioner: Partitioners.DefaultPartitioner,
+      idempotent: false,
+      metadataMaxAge,
+    });
     const create = Object.getOwnPropertySymbols(this.kafka).find((key) => key.description?.endsWith("createCluster"))!;
     this.cluster = Reflect.get(this.kafka, create)({ allowAutoTopicCreation: false, metadataMaxAge: 300_000 });
   }

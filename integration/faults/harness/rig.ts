@@ -25,10 +25,12 @@ class Rig implements Venue {
       size: NODES,
       listeners: { PROXIED: "PLAINTEXT" },
       advertise: (listener, address, nodeId) => (listener === "PROXIED" ? this.proxy.front(address, nodeId) : address),
-      // So that a topic's partitions cost little memory and no time to open.
-      properties: { "log.index.size.max.bytes": 4096 },
+      // Partitions cost little to open, and their leaders move only when a test makes them.
+      properties: { "log.index.size.max.bytes": 4096, "auto.leader.rebalance.enable": false },
     });
-    this.stock = new StockClient(this.cluster.brokers);
+    this.stock = new StockClient(this.cluster.brokers, { metadataMaxAge: 0 });
+    await this.stock.admin.connect();
+    await this.stock.cluster.connect();
     await this.whole();
   }
 

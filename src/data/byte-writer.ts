@@ -8,8 +8,9 @@ export class ByteWriter {
   private viewed: Buffer | undefined;
   private lastView: DataView | undefined;
 
-  constructor(capacity = 1024) {
-    this.bytes = Buffer.allocUnsafeSlow(capacity);
+  /** @param room The memory to begin with, or its size. */
+  constructor(room: number | Buffer = 1024) {
+    this.bytes = typeof room === "number" ? Buffer.allocUnsafeSlow(room) : room;
   }
 
   /** Of `bytes` as they now are, for numbers of several bytes. */

@@ -1,4 +1,5 @@
 import type { RecordOrigin } from "../support/errors";
+import type { Arena } from "./arena";
 import { take, takeInts } from "./take";
 import type { Vector } from "./vector";
 
@@ -24,6 +25,8 @@ export interface Lineage {
 export interface InputRecords {
   /** Names the ordered sequence that they belong to, such as one partition of a topic. */
   readonly lane: string;
+  /** Set if they are only lent: then they, and all that is computed from them, last until the source is read on. */
+  readonly arena?: Arena;
   origin(index: number): RecordOrigin;
   /** The record byte for byte, for a dead letter. */
   raw(index: number): RawRecord;

@@ -1,3 +1,4 @@
+import { chunkArray, inArena } from "./arena";
 import { type Value, vectorOf } from "./values";
 import type { DataType } from "./types";
 import {
@@ -27,7 +28,7 @@ export function take(vector: Vector, rows: Int32Array): Vector {
     case "double":
       return doubleVector(length, nulls, takeDoubles(vector.values, rows));
     case "long": {
-      const taken = longVector(length, nulls);
+      const taken = longVector(length, nulls, chunkArray(BigInt64Array, length));
       takeWordPairs(vector.words, rows, taken.words);
       return taken;
     }
@@ -50,9 +51,9 @@ export function take(vector: Vector, rows: Int32Array): Vector {
   }
 }
 
-/** One value, `length` times. */
+/** One value, `length` times. It may be kept. */
 export function repeat(type: DataType, value: Value, length: number): Vector {
-  return take(vectorOf(type, [value]), new Int32Array(length));
+  return inArena(undefined, () => take(vectorOf(type, [value]), new Int32Array(length)));
 }
 
 /** The row numbers from `start` up to `end`. */
@@ -65,19 +66,19 @@ export function rowRange(start: number, end: number): Int32Array {
 // One loop per array type: a shared one would be compiled for all of them at once, and run several times slower.
 
 export function takeInts(values: Int32Array, rows: Int32Array): Int32Array {
-  const taken = new Int32Array(rows.length);
+  const taken = chunkArray(Int32Array, rows.length);
   for (let index = 0; index < rows.length; index++) taken[index] = values[rows[index]];
   return taken;
 }
 
 function takeBytes(values: Uint8Array, rows: Int32Array): Uint8Array {
-  const taken = new Uint8Array(rows.length);
+  const taken = chunkArray(Uint8Array, rows.length);
   for (let index = 0; index < rows.length; index++) taken[index] = values[rows[index]];
   return taken;
 }
 
 function takeDoubles(values: Float64Array, rows: Int32Array): Float64Array {
-  const taken = new Float64Array(rows.length);
+  const taken = chunkArray(Float64Array, rows.length);
   for (let index = 0; index < rows.length; index++) taken[index] = values[rows[index]];
   return taken;
 }

@@ -1,4 +1,5 @@
 import { ByteWriter } from "./byte-writer";
+import { textAt } from "./text-at";
 import { type DataType, elementType } from "./types";
 import {
   booleanVector,
@@ -46,7 +47,7 @@ function presentReader(vector: Vector, type: DataType): (row: number) => Value {
     case "bytes": {
       const { bytes, starts, ends } = vector;
       if (type.kind === "binary") return (row) => bytes.subarray(starts[row], ends[row]);
-      return (row) => bytes.toString("utf8", starts[row], ends[row]);
+      return (row) => textAt(bytes, starts[row], ends[row]);
     }
     case "list": {
       const element = valueReader(vector.elements, childTypes(type)[0]);

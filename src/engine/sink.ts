@@ -32,7 +32,10 @@ export interface SinkProvider {
   open(spec: SinkSpec, context: SinkContext): Promise<Sink>;
   /** Writes a batch frame. */
   save?(spec: SinkSpec, chunks: AsyncIterable<Chunk>, request: SaveRequest): Promise<void>;
-  /** Prepares one batch's rows on a worker thread. It delivers nothing itself, but through `SinkBatch.relay`. */
+  /**
+   * Prepares one batch's rows on a worker thread, and delivers them through `SinkBatch.relay`. A sink that has one
+   * must keep nothing of a chunk once `write` has resolved, on any thread.
+   */
   encoder?(spec: SinkSpec, context: EncoderContext): Encoder;
 }
 

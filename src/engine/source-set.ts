@@ -81,7 +81,7 @@ export class SourceSet {
     const rows = sources.map(() => 0);
     return {
       backlog: (spec) => planned.backlog[specs.indexOf(spec)] ?? [],
-      divide: () => sources[0].divide?.(starts[0], planned.offsets[0]),
+      divide: () => sources[0].divide!(starts[0], planned.offsets[0]),
       async *read(spec, request, afterChunk, shared) {
         const index = specs.indexOf(spec);
         if (isDeepStrictEqual(starts[index], planned.offsets[index])) return;
@@ -116,8 +116,8 @@ export class SourceSet {
 /** One attempt's reading of its ranges. */
 export interface BatchReading {
   backlog(spec: SourceSpec): readonly string[];
-  /** For a query with one source. */
-  divide(): Division | undefined;
+  /** For a query that has a crew, and so one source. */
+  divide(): Division;
   /** @param shared Reads in the source's stead, if threads share the batch. */
   read(
     spec: SourceSpec,

@@ -30,7 +30,8 @@ export interface Piece {
 }
 
 export interface PieceReader {
-  read(pieces: readonly Piece[], usage: Usage): AsyncIterable<Chunk>;
+  /** A chunk's memory may be overwritten once the next is asked for. No fragment of a plan holds on to its input. */
+  lend(pieces: readonly Piece[], usage: Usage): AsyncIterable<Chunk>;
 }
 
 /** A batch's rows as pieces, one for each lane that has any, and how this thread reads them. */
@@ -66,7 +67,7 @@ export interface Source<O extends Offset = Offset> {
   nextRange(start: O, until?: O): Promise<Range<O>>;
   /** The rows from `start` up to `end`. It fetches ahead by a bounded amount, and the consumer may stop early. */
   read(start: O, end: O, request: ReadRequest): AsyncIterable<Chunk>;
-  /** The same rows as `read` gives, for threads to share. */
+  /** The same rows as `read` gives, for threads to share. Present if the provider has a `pieceReader`. */
   divide?(start: O, end: O): Division;
   /** Resolves when there may be rows past `offset`, or when `signal` aborts. Without it, the engine polls. */
   waitForData?(offset: O, signal: AbortSignal): Promise<void>;

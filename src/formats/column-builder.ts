@@ -1,3 +1,4 @@
+import { chunkArray } from "../data/arena";
 import { type Usage, usageAt } from "../data/chunk";
 import { type DataType, elementType } from "../data/types";
 import type { Value } from "../data/values";
@@ -61,8 +62,7 @@ export class ColumnBuilder {
 
   /** Starts a new vector. The last one is left to whoever has it. */
   begin(capacity: number): void {
-    if (this.wanted || this.nulls.length < capacity) this.allocate(capacity);
-    else this.nulls.fill(1);
+    this.allocate(capacity);
     this.length = 0;
     this.copied = null;
     for (const child of this.children) {
@@ -121,7 +121,7 @@ export class ColumnBuilder {
   /** @param input The bytes that ranges point into. */
   finish(length: number, input: Buffer): Vector {
     if (!this.wanted) return nullVector(length);
-    const nulls = Buffer.from(this.nulls.buffer, 0, length).includes(1) ? this.nulls : null;
+    const nulls = Buffer.from(this.nulls.buffer, this.nulls.byteOffset, length).includes(1) ? this.nulls : null;
     switch (this.layout) {
       case "null":
         return nullVector(length);
@@ -168,15 +168,17 @@ export class ColumnBuilder {
 
   private allocate(capacity: number): void {
     const { layout } = this;
-    this.nulls = new Uint8Array(capacity).fill(1);
-    if (layout === "boolean") this.booleans = new Uint8Array(capacity);
-    else if (layout === "int") this.ints = new Int32Array(capacity);
-    else if (layout === "double") this.doubles = new Float64Array(capacity);
+    this.nulls = chunkArray(Uint8Array, capacity).fill(1);
+    if (layout === "boolean") this.booleans = chunkArray(Uint8Array, capacity);
+    else if (layout === "int") this.ints = chunkArray(Int32Array, capacity);
+    else if (layout === "double") this.doubles = chunkArray(Float64Array, capacity);
     else if (layout === "decimal") this.decimals = new Array<bigint>(capacity).fill(0n);
-    else if (layout === "long") this.ints = new Int32Array((this.longs = new BigInt64Array(capacity)).buffer);
-    else if (layout === "bytes" || layout === "list") {
-      this.starts = new Int32Array(capacity);
-      this.ends = new Int32Array(capacity);
+    else if (layout === "long") {
+      this.longs = chunkArray(BigInt64Array, capacity);
+      this.ints = new Int32Array(this.longs.buffer, this.longs.byteOffset, 2 * capacity);
+    } else if (layout === "bytes" || layout === "list") {
+      this.starts = chunkArray(Int32Array, capacity);
+      this.ends = chunkArray(Int32Array, capacity);
     }
   }
 

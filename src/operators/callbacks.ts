@@ -62,7 +62,9 @@ class RowStep {
       if (this.node.step === "map") return add(this.convert(result), row);
       if (!isIterable(result)) throw wrongResult("flatMap", "an array of rows");
       // All are converted first, so that a row that fails leaves none of its results behind.
-      for (const values of Array.from(result, (each) => this.convert(each))) add(values, row);
+      const converted: Value[][] = [];
+      for (const each of result) converted.push(this.convert(each));
+      for (const values of converted) add(values, row);
     });
     return this.assemble(chunk, made, parents);
   }

@@ -1,3 +1,4 @@
+import { chunkArray } from "../data/arena";
 import { takeRows } from "../data/chunk";
 import type { BooleanVector } from "../data/vector";
 import { compileExpression } from "../plan/evaluate";
@@ -28,7 +29,7 @@ export function filterOperator(node: FilterNode, input: Operator, { environment 
 
 /** The rows where a condition is true, found without a branch that the data could make unpredictable. */
 export function trueRows({ length, values, nulls }: BooleanVector): Int32Array {
-  const rows = new Int32Array(length);
+  const rows = chunkArray(Int32Array, length);
   let count = 0;
   for (let row = 0; row < length; row++) {
     rows[count] = row;

@@ -1,4 +1,5 @@
 import { filter, map } from "rxjs";
+import { inArena } from "../data/arena";
 import type { Chunk } from "../data/chunk";
 import { NotReady } from "../data/faults";
 import { contains, type Expression } from "../plan/expression";
@@ -17,7 +18,7 @@ export function perChunk(input: Operator, expressions: readonly Expression[], st
   }
   return (batch) => (valve) =>
     input(batch)(valve).pipe(
-      map((chunk) => step(chunk, batch)),
+      map((chunk) => inArena(chunk.lineage?.input.arena, () => step(chunk, batch))),
       filter((chunk) => chunk.length > 0),
     );
 }

@@ -1,3 +1,4 @@
+import { chunkArray } from "../arena";
 import { ByteWriter } from "../byte-writer";
 import type { DataType } from "../types";
 import { valueReader } from "../values";
@@ -45,7 +46,7 @@ export class RowEncoder {
   /** The next call overwrites the result. */
   encode(columns: readonly Vector[], length: number): EncodedRows {
     const pieces = columns.flatMap((column, index) => piecesOf(column, this.types[index], this.role));
-    const offsets = new Int32Array(length + 1);
+    const offsets = chunkArray(Int32Array, length + 1);
     for (const piece of pieces) piece.measure?.(offsets.subarray(1));
     accumulate(
       offsets,
@@ -54,7 +55,8 @@ export class RowEncoder {
 
     this.out.reserve(offsets[length]);
     const { bytes, dataView: view } = this.out;
-    const cursors = offsets.slice(0, length);
+    const cursors = chunkArray(Int32Array, length);
+    cursors.set(offsets.subarray(0, length));
     for (const piece of pieces) piece.write(view, bytes, cursors);
     return { length, bytes, view, offsets };
   }

@@ -45,14 +45,9 @@ export class Crew {
     return new Crew({ fragment, outputMode, timeZone, sink: writes ? sink : undefined }, runtime);
   }
 
-  /** `undefined` if this thread is to read the whole batch. */
-  async share(division: Division | undefined, host: Host): Promise<SharedBatch | undefined> {
-    const wanted = division === undefined ? 0 : this.threadsFor(division.pieces) - 1;
-    if (division === undefined || wanted < 1) return undefined;
-    const threads = await this.muster(wanted, host.batch.environment);
-    this.idleTimer ??= setTimeout(() => this.dismiss(), IDLE_MS).unref();
-    this.idleTimer.refresh();
-    if (threads.length === 0) return undefined;
+  async share(division: Division, host: Host): Promise<SharedBatch> {
+    const wanted = this.threadsFor(division.pieces) - 1;
+    const threads = wanted > 0 ? await this.muster(wanted, host.batch.environment) : [];
     return new SharedBatch(division.reader, deal(division.pieces, threads.length + 1), threads, host);
   }
 
@@ -84,6 +79,7 @@ export class Crew {
     } catch (error) {
       this.giveUp(crashed(messageOf(error)));
     }
+    (this.idleTimer ??= setTimeout(() => this.dismiss(), IDLE_MS).unref()).refresh();
     if (settings.threads !== undefined) await Promise.all(this.threads.map((thread) => thread.start()));
     return this.threads.filter(({ failure, hasStarted }) => failure === undefined && hasStarted).slice(0, count);
   }

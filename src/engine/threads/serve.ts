@@ -103,7 +103,7 @@ class Hand {
       return line.drainTo(allowed);
     };
     async function* read({ usage }: SourceNode): AsyncGenerator<Chunk> {
-      for await (const chunk of reader.read(pieces, usage)) {
+      for await (const chunk of reader.lend(pieces, usage)) {
         counts.inputRows += chunk.length;
         yield chunk;
         await catchUp(MOST_UNANSWERED);

@@ -20,7 +20,7 @@ export interface Host {
 const GIVEN_UP = new FreshetError("QUERY_STOPPED", "The batch was given up.");
 
 /**
- * One batch, read by several threads. To the main thread's pipeline it is a source that gives some of the lanes, and
+ * One batch, read by any number of threads. To the main thread's pipeline it is a source that gives some of the lanes, and
  * does not end until the workers have handed in all the others. So the commit need know nothing of threads.
  */
 export class SharedBatch {
@@ -44,7 +44,7 @@ export class SharedBatch {
     signal.addEventListener("abort", abandon);
     const others = Promise.all(this.threads.map((thread, index) => this.assign(thread, this.shares[index + 1])));
     try {
-      for await (const chunk of this.reader.read(this.shares[0], usage)) {
+      for await (const chunk of this.reader.lend(this.shares[0], usage)) {
         if (this.failure !== undefined) break;
         yield chunk;
         // The workers are heard only between turns of the event loop.

@@ -1,3 +1,4 @@
+import { chunkArray, chunkBuffer } from "../../data/arena";
 import { bytesVector, eitherNull } from "../../data/vector";
 import type { DataError } from "../../support/errors";
 import type { Serializer } from "../format";
@@ -17,8 +18,8 @@ export function recordWriter(
   return (values, faults) => {
     const { length } = values;
     source.load(values);
-    const out = new WordWriter(Math.min(Math.ceil(bytesPerRow * length * 1.1), 2 ** 22) + 64);
-    const offsets = new Int32Array(length + 1);
+    const out = new WordWriter(chunkBuffer(Math.min(Math.ceil(bytesPerRow * length * 1.1), 2 ** 22) + 64));
+    const offsets = chunkArray(Int32Array, length + 1);
     const nulls = source.absent ? new Uint8Array(length).fill(1) : values.nulls;
     let failed: Uint8Array | null = null;
     for (let row = 0; row < length; row++) {

@@ -1,3 +1,4 @@
+import { chunkArray } from "../../data/arena";
 import { floorDivide, longAsNumber, setLong } from "../../data/long";
 import { type LongVector, longVector, structVector, type StructVector } from "../../data/vector";
 
@@ -24,8 +25,8 @@ export function overlapOf({ duration, slide }: FixedWindows): number {
 
 export function assignWindows(times: LongVector, windows: FixedWindows): Assignment {
   const { duration, slide, offset } = windows;
-  const rows = new Int32Array(times.length * overlapOf(windows));
-  const { values, words } = longVector(rows.length, null);
+  const rows = chunkArray(Int32Array, times.length * overlapOf(windows));
+  const { values, words } = longVector(rows.length, null, chunkArray(BigInt64Array, rows.length));
   let count = 0;
   // Neighbouring rows mostly share their latest window, which saves a division.
   let start = Infinity;

@@ -47,6 +47,18 @@ test.each([...FAST_PATHS, ["CAST(a AS TIMESTAMP)", "STRING", "Europe/Berlin"]])(
   },
 );
 
+test("strings are unequal wherever they differ, and whatever lies before them", () => {
+  const evaluate = evaluator("a STRING, b STRING", "a = b");
+  const text = fc.string({ unit: fc.constantFrom("a", "b"), maxLength: 9 });
+  const pair = fc
+    .tuple(text, text, text)
+    .map(([left, right, end]) => [left.slice(0, 2) + end, right.slice(0, 2) + end]);
+  const property = fc.property(fc.array(pair, { minLength: 1 }), (rows) => {
+    expect(evaluate(rows)).toEqual(rows.map(([a, b]) => a === b));
+  });
+  fc.assert(property, { seed: 7, numRuns: 200 });
+});
+
 test.each(["INT", "BIGINT", "DOUBLE", "STRING", "BINARY"])(
   "comparing vectors of %s agrees with comparing values",
   (type) => {

@@ -10,6 +10,7 @@ import { type Link, openSocket, tlsFault } from "./socket";
 
 interface Pending {
   readonly id: number;
+  readonly call: Call<unknown>;
   readonly timeoutMs: number;
   readonly resolve: (body: Buffer) => void;
   readonly reject: (error: unknown) => void;
@@ -38,7 +39,11 @@ export class Channel {
     private readonly config: ClusterConfig,
     private readonly clock: Clock,
   ) {
-    const frames = new FrameReader({ accepts: (size) => this.accepts(size), frame: (bytes) => this.receive(bytes) });
+    const frames = new FrameReader({
+      accepts: (size) => this.accepts(size),
+      allocate: (size) => this.pending[0]?.call.allocate?.(size),
+      frame: (bytes) => this.receive(bytes),
+    });
     this.link = openSocket(address, config, frames, () => this.expectFrom(clock.now()));
     const closed = (): void => this.lose("it closed the connection");
     this.link.on("end", closed).on("close", closed);
@@ -61,7 +66,7 @@ export class Channel {
     parts[0].writeInt32BE(parts.reduce((size, { length }) => size + length, -4));
 
     const frame = await new Promise<Buffer>((resolve, reject) => {
-      if (this.pending.push({ id, timeoutMs, resolve, reject }) === 1) void this.watch();
+      if (this.pending.push({ id, call, timeoutMs, resolve, reject }) === 1) void this.watch();
       this.link.cork();
       for (const part of parts) this.link.write(part);
       this.link.uncork();

@@ -4,6 +4,7 @@ const STAGING_BYTES = 16 * 1024;
 export interface FrameListener {
   /** Sees each frame's size before memory is taken for it. After `false`, all further bytes are ignored. */
   accepts(size: number): boolean;
+  allocate?(size: number): Buffer | undefined;
   frame(bytes: Buffer): void;
 }
 
@@ -49,6 +50,6 @@ export class FrameReader {
     if (whole !== this.size) return this.listener.frame(whole);
     const size = whole.readInt32BE();
     this.refused = !this.listener.accepts(size);
-    if (!this.refused) this.target = Buffer.allocUnsafeSlow(size);
+    if (!this.refused) this.target = this.listener.allocate?.(size) ?? Buffer.allocUnsafeSlow(size);
   }
 }

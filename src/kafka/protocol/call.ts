@@ -9,6 +9,8 @@ export interface Call<T> {
   readonly waitMs?: number;
   /** The body, in parts that are written one after another and never joined. */
   encode(version: number): readonly Buffer[] | Promise<readonly Buffer[]>;
+  /** Memory for the response, if it is not to be fresh. */
+  allocate?(size: number): Buffer;
   decode(body: Buffer, version: number): T | Promise<T>;
   /** For how long the broker will now ignore the connection, to hold a quota. */
   throttleMs?(response: T): number;

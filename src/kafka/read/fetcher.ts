@@ -1,3 +1,4 @@
+import type { Arena } from "../../data/arena";
 import type { Cluster } from "../cluster";
 import type { Address } from "../config";
 import { brokerError, throwIfFailed, Unavailable } from "../errors";
@@ -8,6 +9,7 @@ import { fetchCall, type Fetched, type FetchTarget, type Isolation } from "../pr
 import type { TopicInfo } from "../protocol/metadata";
 import { scanBatches, type Stretch } from "../records/batches";
 import { findTopics } from "../topics";
+import type { BufferPool } from "./buffer-pool";
 import type { SizesByTopic } from "./sizes";
 
 /** The offsets from `from` up to `to`. Plain data, so that another thread can read it. */
@@ -30,6 +32,8 @@ export interface ReadOptions {
   readonly onLoss: (loss: Loss) => void;
   /** About how much one round of fetches brings. Two rounds are held at a time. */
   readonly roundBytes?: number;
+  /** For a consumer that is done with some records by the time that it asks for the next. */
+  readonly reused?: { readonly pool: BufferPool; readonly arena: Arena };
 }
 
 interface Cursor extends PartitionRange {
@@ -115,9 +119,10 @@ export class Fetcher {
   }
 
   private async fetch(leader: Address, cursors: Cursor[], maxBytes: number, stretches: Stretch[]): Promise<void> {
-    const { isolation, sizes } = this.options;
+    const { isolation, sizes, reused } = this.options;
     const call = fetchCall({ targets: this.targets(cursors, maxBytes), isolation, maxBytes, waitMs: WAIT_MS });
-    const { errorCode, partitions } = await this.cluster.send(leader, call, "fetch");
+    const allocate = reused?.pool.take.bind(reused.pool);
+    const { errorCode, partitions } = await this.cluster.send(leader, { ...call, allocate }, "fetch");
     throwIfFailed(errorCode, `read ${describePartition(cursors[0])}`);
     const byLane = new Map(cursors.map((cursor) => [laneOf(cursor), cursor]));
     const troubled: [Cursor, Fetched][] = [];

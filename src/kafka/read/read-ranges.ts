@@ -1,3 +1,4 @@
+import { inArena } from "../../data/arena";
 import type { Cluster } from "../cluster";
 import type { Stretch } from "../records/batches";
 import { decodeRecords, type Records } from "../records/decode";
@@ -9,6 +10,7 @@ export async function* readRanges(
   ranges: readonly PartitionRange[],
   options: ReadOptions,
 ): AsyncGenerator<Records, void> {
+  const { pool, arena } = options.reused ?? {};
   const fetcher = new Fetcher(cluster, ranges, options);
   const fetchAhead = (): Promise<Stretch[] | undefined> => {
     const round = fetcher.next();
@@ -18,17 +20,19 @@ export async function* readRanges(
   try {
     for (let ahead = fetchAhead(), stretches; (stretches = await ahead) !== undefined;) {
       ahead = fetchAhead();
-      for (const records of byTurns(stretches.map(decodeRecords))) {
+      const decoding = byTurns(stretches.map(decodeRecords));
+      for (let records; (records = inArena(arena, () => decoding.next().value)) !== undefined; arena?.reset()) {
         options.sizes.of(records.topic).sawRecords(records);
         yield records;
       }
+      for (const { bytes } of stretches) pool?.give(bytes);
     }
   } finally {
     fetcher.stop();
   }
 }
 
-function* byTurns<T>(iterators: Iterator<T>[]): Generator<T, void> {
+function* byTurns<T>(iterators: Iterator<T>[]): Generator<T, undefined> {
   while (iterators.length > 0) {
     const unfinished: Iterator<T>[] = [];
     for (const iterator of iterators) {

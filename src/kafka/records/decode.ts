@@ -1,3 +1,4 @@
+import { chunkArray } from "../../data/arena";
 import { CHUNK_ROWS } from "../../data/chunk";
 import { type BytesVector, bytesVector } from "../../data/vector";
 import { type FreshetError, messageOf } from "../../support/errors";
@@ -29,8 +30,6 @@ interface Run {
 
 /** Small compressed batches are joined up to this size, so that they do not make small chunks. */
 const JOINED_BYTES = 2 * 1024 * 1024;
-/** Two doubles, four integers and a byte. */
-const BYTES_PER_ROW = 33;
 
 /** The records of a stretch, about `CHUNK_ROWS` at a time. Batches are decompressed only as they are reached. */
 export function* decodeRecords(stretch: Stretch): Generator<Records, void> {
@@ -161,7 +160,7 @@ class RecordScanner extends VarintReader {
   }
 }
 
-/** The arrays that a scan fills, in one allocation. */
+/** The arrays that a scan fills. */
 class Columns {
   length = 0;
   keyNulls: Uint8Array | null = null;
@@ -175,14 +174,13 @@ class Columns {
   readonly timeKinds: Uint8Array;
 
   constructor(capacity: number) {
-    const memory = new ArrayBuffer(capacity * BYTES_PER_ROW);
-    this.offsets = new Float64Array(memory, 0, capacity);
-    this.times = new Float64Array(memory, 8 * capacity, capacity);
-    this.keyStarts = new Int32Array(memory, 16 * capacity, capacity);
-    this.keyEnds = new Int32Array(memory, 20 * capacity, capacity);
-    this.valueStarts = new Int32Array(memory, 24 * capacity, capacity);
-    this.valueEnds = new Int32Array(memory, 28 * capacity, capacity);
-    this.timeKinds = new Uint8Array(memory, 32 * capacity, capacity);
+    this.offsets = chunkArray(Float64Array, capacity);
+    this.times = chunkArray(Float64Array, capacity);
+    this.keyStarts = chunkArray(Int32Array, capacity);
+    this.keyEnds = chunkArray(Int32Array, capacity);
+    this.valueStarts = chunkArray(Int32Array, capacity);
+    this.valueEnds = chunkArray(Int32Array, capacity);
+    this.timeKinds = chunkArray(Uint8Array, capacity);
   }
 
   records({ topic, partition }: TopicPartition, bytes: Buffer): Records {

@@ -42,13 +42,25 @@ class Field {
 
   /** Gives where the copy ends. */
   copy(row: number, size: number, bytes: Buffer, view: DataView, at: number): number {
-    let from = this.starts[row];
-    if (size > SHORT) return at + this.bytes.copy(bytes, at, from, from + size);
+    const from = this.starts[row];
+    if (size < 4 || size > SHORT) return at + this.copyOdd(from, size, bytes, at);
     const source = this.view;
-    const end = from + size;
-    for (; from + 4 <= end; from += 4, at += 4) view.setInt32(at, source.getInt32(from, true), true);
-    for (; from < end; from++, at++) view.setUint8(at, source.getUint8(from));
-    return at;
+    let done = 0;
+    for (; done + 8 < size; done += 8) {
+      view.setInt32(at + done, source.getInt32(from + done, true), true);
+      view.setInt32(at + done + 4, source.getInt32(from + done + 4, true), true);
+    }
+    // The last two words may overlap each other and those before them, which spares a loop that cannot be predicted.
+    done = Math.min(done, size - 4);
+    view.setInt32(at + done, source.getInt32(from + done, true), true);
+    view.setInt32(at + size - 4, source.getInt32(from + size - 4, true), true);
+    return at + size;
+  }
+
+  private copyOdd(from: number, size: number, bytes: Buffer, at: number): number {
+    if (size > SHORT) return this.bytes.copy(bytes, at, from, from + size);
+    for (let index = 0; index < size; index++) bytes[at + index] = this.bytes[from + index];
+    return Math.max(size, 0);
   }
 }
 

@@ -10,7 +10,8 @@ export function murmur2(bytes: DataView, start: number, end: number): number {
     hash = Math.imul(hash, MULTIPLIER) ^ Math.imul(word ^ (word >>> 24), MULTIPLIER);
   }
   if (at < end) {
-    for (let shift = 0; at < end; at++, shift += 8) hash ^= bytes.getUint8(at) << shift;
+    if (at > start) hash ^= bytes.getInt32(end - 4, true) >>> (8 * (at + 4 - end));
+    else for (let shift = 0; at < end; at++, shift += 8) hash ^= bytes.getUint8(at) << shift;
     hash = Math.imul(hash, MULTIPLIER);
   }
   hash = Math.imul(hash ^ (hash >>> 13), MULTIPLIER);

@@ -11,18 +11,33 @@ export class VarintReader {
   ) {}
 
   varint(): number {
-    const { bytes } = this;
-    let byte = bytes[this.at++];
-    let value = byte & 0x7f;
-    for (let shift = 7; byte > 0x7f && shift < 35; shift += 7) {
-      byte = bytes[this.at++];
-      value |= (byte & 0x7f) << shift;
+    const { bytes, at } = this;
+    const first = bytes[at];
+    if (first < 0x80) {
+      this.at = at + 1;
+      return unzigzag(first);
     }
-    return (value >>> 1) ^ -(value & 1);
+    const second = bytes[at + 1];
+    if (second > 0x7f) return this.wide() | 0;
+    this.at = at + 2;
+    return unzigzag((first & 0x7f) | (second << 7));
   }
 
   /** Exact up to 2^53. */
   varlong(): number {
+    const { bytes, at } = this;
+    return (bytes[at] & bytes[at + 1]) < 0x80 ? this.varint() : this.wide();
+  }
+
+  /** Passes a field of `size` bytes, where -1 stands for null, and gives its end. It must not pass `limit`. */
+  skip(size: number, limit: number): number {
+    const bytes = size === -1 ? 0 : size;
+    if (bytes < 0 || bytes > limit - this.at || limit > this.bytes.length) this.overran = true;
+    else this.at += bytes;
+    return this.at;
+  }
+
+  private wide(): number {
     const { bytes } = this;
     let byte = bytes[this.at++];
     const negative = byte & 1;
@@ -33,14 +48,10 @@ export class VarintReader {
     }
     return negative === 1 ? -value - 1 : value;
   }
+}
 
-  /** Passes a field of `size` bytes, where -1 stands for null, and gives its end. It must not pass `limit`. */
-  skip(size: number, limit: number): number {
-    const bytes = size === -1 ? 0 : size;
-    if (bytes < 0 || bytes > limit - this.at || limit > this.bytes.length) this.overran = true;
-    else this.at += bytes;
-    return this.at;
-  }
+function unzigzag(value: number): number {
+  return (value >>> 1) ^ -(value & 1);
 }
 
 export function varintSize(value: number): number {

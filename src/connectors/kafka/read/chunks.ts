@@ -1,3 +1,4 @@
+import type { Arena } from "../../../data/arena";
 import { type Chunk, type InputRecords, type RawRecord, type Usage, usageAt } from "../../../data/chunk";
 import { setLong } from "../../../data/long";
 import { isTimestampInRange } from "../../../data/time/calendar";
@@ -38,18 +39,21 @@ export function kafkaSchema(includeHeaders: boolean): StructType {
 }
 
 /** Builds only the columns that are used. */
-export function chunkOfRecords(records: Records, includeHeaders: boolean, usage: Usage): Chunk {
+export function chunkOfRecords(records: Records, includeHeaders: boolean, usage: Usage, arena?: Arena): Chunk {
   const { length } = records;
   const columns = COLUMNS.slice(0, includeHeaders ? undefined : -1).map(([, , build], index) =>
     usageAt(usage, index) === undefined ? nullVector(length) : build(records),
   );
-  return { length, columns, lineage: { input: new KafkaRecords(records), indexes: null } };
+  return { length, columns, lineage: { input: new KafkaRecords(records, arena), indexes: null } };
 }
 
 class KafkaRecords implements InputRecords {
   readonly lane: string;
 
-  constructor(private readonly records: Records) {
+  constructor(
+    private readonly records: Records,
+    readonly arena: Arena | undefined,
+  ) {
     this.lane = laneOf(records);
   }
 

@@ -20,11 +20,15 @@ interface Horizon {
 /** A backlog is worth a look at the size of its records from here on. */
 const WORTH_SAMPLING = 256;
 
+/** A run's first batch of a backlog is this part of a full one, so that output comes soon. The next ones double. */
+const FIRST_PART = 0.1;
+
 /** Chooses a stream's batches. */
 export class Planner {
   /** While `minOffsetsPerTrigger` holds a batch back: what was seen, and when the batch is due all the same. */
   heldBack: { readonly latest: readonly PartitionOffset[]; readonly dueAt: number } | undefined;
   private lastBatchAt = -Infinity;
+  private part = FIRST_PART;
 
   constructor(
     private readonly cluster: Cluster,
@@ -112,7 +116,9 @@ export class Planner {
     );
     const large = [...unknown.values()].filter((ranges) => offsetsIn(ranges) > WORTH_SAMPLING);
     await this.reader.sample(large.map(([first]) => first));
-    return batchBound(backlog, recordBytes);
+    const limit = Math.ceil(this.part * batchBound(backlog, recordBytes));
+    if (offsetsIn(backlog) > limit) this.part = Math.min(2 * this.part, 1);
+    return limit;
   }
 
   /** Offsets that are gone must not count toward a limit. The read still starts before them, and reports them. */

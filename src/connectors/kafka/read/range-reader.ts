@@ -1,6 +1,8 @@
+import { Arena } from "../../../data/arena";
 import type { Chunk, Usage } from "../../../data/chunk";
 import type { Cluster } from "../../../kafka/cluster";
-import type { Loss, PartitionRange } from "../../../kafka/read/fetcher";
+import { BufferPool } from "../../../kafka/read/buffer-pool";
+import type { Loss, PartitionRange, ReadOptions } from "../../../kafka/read/fetcher";
 import { readRanges } from "../../../kafka/read/read-ranges";
 import { SizesByTopic } from "../../../kafka/read/sizes";
 import type { Logger } from "../../../support/logger";
@@ -15,6 +17,7 @@ const SAMPLE_OFFSETS = 16;
 /** Turns ranges of partitions into chunks. It knows nothing of batches, so each thread can have one for its share. */
 export class RangeReader {
   readonly sizes = new SizesByTopic();
+  private readonly reused = { pool: new BufferPool(), arena: new Arena() };
 
   constructor(
     private readonly cluster: Cluster,
@@ -22,11 +25,20 @@ export class RangeReader {
     private readonly logger: Logger,
   ) {}
 
-  async *read(ranges: readonly PartitionRange[], usage: Usage): AsyncGenerator<Chunk, void> {
+  /** As `read`, but a chunk's memory may be overwritten once the next is asked for. */
+  lend(ranges: readonly PartitionRange[], usage: Usage): AsyncIterable<Chunk> {
+    return this.read(ranges, usage, this.reused);
+  }
+
+  async *read(
+    ranges: readonly PartitionRange[],
+    usage: Usage,
+    reused?: ReadOptions["reused"],
+  ): AsyncGenerator<Chunk, void> {
     const { cluster, sizes, onLoss } = this;
     const { isolation, includeHeaders, fetchBytes: roundBytes } = this.options;
-    for await (const records of readRanges(cluster, ranges, { isolation, sizes, onLoss, roundBytes })) {
-      yield chunkOfRecords(records, includeHeaders, usage);
+    for await (const records of readRanges(cluster, ranges, { isolation, sizes, onLoss, roundBytes, reused })) {
+      yield chunkOfRecords(records, includeHeaders, usage, reused?.arena);
     }
   }
 

@@ -1,3 +1,4 @@
+import { inArena } from "../../../data/arena";
 import { type Chunk, takeRows } from "../../../data/chunk";
 import { take, takeInts } from "../../../data/take";
 import type { LongVector } from "../../../data/vector";
@@ -63,12 +64,12 @@ export class Combiner {
     const subtotals = (): Subtotal[] => Array.from(lanes, ([lane, groups]) => ({ lane, groups }));
     let bytes = 0;
     for await (const chunk of pull(this.input(batch))) {
-      const lane = (batch.isDivisible && chunk.lineage?.input.lane) || "";
+      const { lane = "", arena } = (batch.isDivisible && chunk.lineage?.input) || {};
       for (const part of this.partsOf(chunk)) {
         bytes -= lanes.get(lane)?.bytes ?? 0;
         const groups = lanes.get(lane) ?? new Groups(this.aggregates, this.lastSizes.get(lane));
         lanes.set(lane, groups);
-        await this.meter.activity.time("updates", () => this.add(groups, part, run));
+        await this.meter.activity.time("updates", () => inArena(arena, () => this.add(groups, part, run)));
         if ((bytes += groups.bytes) < TUNING.workingBytes) continue;
         await spill(subtotals());
         lanes.clear();

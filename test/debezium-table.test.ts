@@ -107,6 +107,16 @@ test("update mode gives each changed key once, and marks a delete; complete mode
   expect(await streamTable(pages, "complete", batches, collect)).toEqual([[one, { ...two, rev: 1 }], [one], []]);
 });
 
+test("a change of key is followed when its header has a date with no quotes", async () => {
+  const days = new Debezium({ schema: "day DATE, body STRING", key: ["day"] });
+  const records = [
+    recordOf({ day: 0 }, { op: "c", after: { day: 0, body: "kept" } }),
+    recordOf({ day: 0 }, { op: "d" }, { "__debezium.newkey": '{"day":2024-10-04}' }),
+    recordOf({ day: 20000 }, { op: "c", after: { day: 20000, body: UNCHANGED } }, { "__debezium.oldkey": { day: 0 } }),
+  ];
+  expect(await tableOf(days, records)).toEqual([{ day: "2024-10-04", body: "kept" }]);
+});
+
 test("a sorted table reaches a memory sink, and its rows are counted", async () => {
   const input = new MemoryStream(RECORDS);
   const table = pages.table(input.toDF(quietSession().freshet)).orderBy("rev");

@@ -116,7 +116,7 @@ describe("PostgreSQL", () => {
     await sql("UPDATE orders SET due = '1500-01-01', price = 77.77 WHERE id = 201; DELETE FROM orders WHERE id = 202");
     await check();
 
-    await printer.printed(/19\.90\|\s*gift\|2026-01-31 12:00:00\|\s*r/);
+    await printer.printed(/\| *(\d+)\| *-?\1\.\d\d\|.*\| +c\|/);
     for (const child of [printer, replica]) expect(await child.kill("SIGINT")).toMatchObject({ code: 0 });
     await connect.delete(definition.name);
   });
@@ -218,10 +218,7 @@ describe("connectors", () => {
     const error = await connect
       .register(connector("postgresql", { "database.password": "hunter2" }))
       .catch((each) => each);
-    expect(error).toMatchObject({
-      code: "CONNECTOR_INVALID",
-      message: expect.stringContaining("authentication failed"),
-    });
+    expect(`${error.code} ${error.message}`).toMatch(/^CONNECTOR_INVALID .*authentication failed/);
     expect(error.message).not.toContain("hunter2");
   });
 

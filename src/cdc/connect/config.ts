@@ -46,6 +46,17 @@ export function ignoredSettings(config: Readonly<Record<string, string>>): strin
     });
 }
 
+/** Connect's verdict on a config. */
+export interface Validation {
+  readonly configs?: readonly {
+    readonly value: { readonly name: string; readonly errors: readonly string[] } | null;
+  }[];
+}
+
+export function faultsOf({ configs = [] }: Validation): string[] {
+  return configs.flatMap(({ value }) => value?.errors.map((error) => `In ${value.name}: ${error}`) ?? []);
+}
+
 /** Hides a connector's secrets in what the server says, since its messages and stack traces may quote them. */
 export function scrubber(config: Readonly<Record<string, string>>): (text: string) => string {
   const secrets = Object.entries(config).flatMap(([name, value]) => {

@@ -4,7 +4,14 @@ import { type Clock, systemClock } from "../../support/clock";
 import { type Duration, parseDuration } from "../../support/duration";
 import { codeOf, ConnectionError } from "../../support/errors";
 import { type Logger, oneLinePerEvent, stderrLogger } from "../../support/logger";
-import { checkedConfig, type ConnectorDefinition, ignoredSettings, scrubber } from "./config";
+import {
+  checkedConfig,
+  type ConnectorDefinition,
+  faultsOf,
+  ignoredSettings,
+  scrubber,
+  type Validation,
+} from "./config";
 import { type Request, send, type Server } from "./rest";
 import { type ConnectorStatus, failuresOf, isRunning, type ReportedStatus, statusOf } from "./status";
 
@@ -57,7 +64,17 @@ export class KafkaConnect {
   async register(connector: ConnectorDefinition): Promise<void> {
     const config = checkedConfig(connector);
     for (const warning of ignoredSettings(config)) this.logger.warn(warning);
-    await this.request("PUT", connector.name, "/config", { body: config, scrub: scrubber(config) });
+    try {
+      await this.request("PUT", connector.name, "/config", { body: config, scrub: scrubber(config) });
+    } catch (error) {
+      // With Debezium's connectors, Connect can fail while it words its refusal. Its validation still has the reasons.
+      const reasons = codeOf(error) === "CONNECT_REQUEST_FAILED" ? await this.faultsIn(config) : [];
+      if (reasons.length === 0) throw error;
+      throw new ConnectionError(
+        "CONNECTOR_INVALID",
+        `Kafka Connect refuses the connector ${connector.name}. ${reasons.join(" ")}`,
+      );
+    }
   }
 
   /**
@@ -128,6 +145,14 @@ export class KafkaConnect {
    */
   async delete(name: string): Promise<void> {
     await this.request("DELETE", name, "");
+  }
+
+  private async faultsIn(config: Record<string, string>): Promise<string[]> {
+    const path = `/connector-plugins/${encodeURIComponent(config["connector.class"])}/config/validate`;
+    const validation = await send<Validation | null>(this.#server, { method: "PUT", path, body: config }).catch(
+      () => null,
+    );
+    return faultsOf(validation ?? {}).map(scrubber(config));
   }
 
   /** Unset for a connector that is so new that it has a config and no status. */

@@ -94,7 +94,7 @@ export class ChangeReader {
   private headerKey(record: ChangeRecord, name: "oldkey" | "newkey"): Row | null {
     const text = this.forTable ? record.headers()?.findLast(([key]) => key === `__debezium.${name}`)?.[1] : undefined;
     if (text === undefined || text === null) return null;
-    const key = attempt(() => this.headerMessages.read(Buffer.from(text)));
+    const key = attempt(() => this.headerMessages.read(Buffer.from(quoteTimes(String(text)))));
     if (!(key?.payload instanceof Map)) return null;
     // A header is bare even where keys and values are not.
     return this.keyOf({ fields: key.payload, schema: key.schema ?? record.value.schema?.fields?.get("after") });
@@ -129,6 +129,13 @@ export class ChangeReader {
   private keyRow(key: Row): Value[] {
     return rowOfKey(key, this.settings.keys, this.settings.schema.fields.length);
   }
+}
+
+/** A header is JSON, but that Connect's own date and time types are written without quotes. */
+function quoteTimes(header: string): string {
+  return header.replace(/"(?:[^"\\]|\\.)*"|(?<=:)(\d{4}-\d\d-\d\d|\d\d:\d\d)[\dTZ:.]*/g, (token) =>
+    token.startsWith('"') ? token : `"${token}"`,
+  );
 }
 
 function attempt(read: () => Message): Message | undefined {

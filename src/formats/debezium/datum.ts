@@ -41,11 +41,28 @@ export function newCursor(): JsonCursor {
   return new JsonCursor({ ...STANDARD_SYNTAX, nonNumericNumbers: true });
 }
 
+const NAME_SLOTS = 1024;
+const LONGEST_KEPT_NAME = 64;
+const keptNames = new Array<{ readonly bytes: Buffer; readonly text: string } | undefined>(NAME_SLOTS);
+
+/** The member's name. Every event has the same ones, and finding a name costs less than decoding it. */
+export function nameAt(cursor: JsonCursor): string {
+  const { bytes, tokenStart, tokenEnd, plain } = cursor;
+  if (!plain || tokenEnd - tokenStart > LONGEST_KEPT_NAME) return cursor.text();
+  let slot = 0;
+  for (let at = tokenStart; at < tokenEnd; at++) slot = (slot * 31 + bytes[at]) % NAME_SLOTS;
+  const kept = keptNames[slot];
+  if (kept !== undefined && cursor.nameIs(kept.bytes)) return kept.text;
+  const text = cursor.text();
+  keptNames[slot] = { bytes: Buffer.from(text), text };
+  return text;
+}
+
 export function readDatum(cursor: JsonCursor, token = cursor.value()): Datum {
   switch (token) {
     case "object": {
       const fields: Fields = new Map();
-      while (cursor.nextMember()) fields.set(cursor.text(), readDatum(cursor));
+      while (cursor.nextMember()) fields.set(nameAt(cursor), readDatum(cursor));
       return fields;
     }
     case "array": {
@@ -56,7 +73,7 @@ export function readDatum(cursor: JsonCursor, token = cursor.value()): Datum {
     case "string":
       return cursor.text();
     case "boolean":
-      return cursor.text() === "true";
+      return cursor.tokenEnd - cursor.tokenStart === "true".length;
     case "null":
       return null;
     default:

@@ -11,7 +11,7 @@ import { RegistryClient } from "../registry/client";
 import type { FramedScope } from "../registry/framing";
 import type { RegistrySettings } from "../registry/options";
 import { type ConnectSchema, schemaOfAvro, schemaOfWrapper } from "./connect-schema";
-import { type Datum, type Fields, Misfit, newCursor, Numeral, readDatum, Temporal } from "./datum";
+import { type Datum, type Fields, Misfit, nameAt, newCursor, Numeral, readDatum, Temporal } from "./datum";
 
 /** A key or a value as a converter of Connect's wrote it. A tombstone's payload is null. */
 export interface Message {
@@ -40,7 +40,7 @@ export class JsonMessages {
     const whole = token === "object" ? fields : readDatum(cursor, token);
     while (token === "object" && cursor.nextMember()) {
       if (cursor.nameIs(SCHEMA)) schema = this.readSchema(fields, end);
-      else fields.set(cursor.text(), readDatum(cursor));
+      else fields.set(nameAt(cursor), readDatum(cursor));
     }
     cursor.close();
     const isWrapped = fields.size === 1 && fields.has("payload");

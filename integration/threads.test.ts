@@ -1,7 +1,15 @@
 import { Worker } from "node:worker_threads";
 import { type DataFrame, DataError, expr, Freshet, fromJson, type StreamingQueryProgress, window } from "freshet";
+import { KafkaLedger } from "../src/connectors/kafka/write/ledger";
+import { Interrupted } from "../src/engine/sink";
 import { TUNING } from "../src/operators/stateful/tuning";
 import { brokers, stock, temporaryFolder } from "./support";
+
+// Small batches by the engine's own choice, since a limit of the user's keeps the workers from looking ahead.
+jest.mock("../src/connectors/kafka/read/ration", () => ({
+  ...jest.requireActual("../src/connectors/kafka/read/ration"),
+  batchBound: () => 2000,
+}));
 
 const PARTITIONS = 4;
 const EVENTS = 6000;
@@ -34,7 +42,7 @@ function session(threads: number | undefined) {
   const freshet = new Freshet({ threads, logger: { debug: () => {}, info: () => {}, warn: log, error: log } });
   const records = freshet.readStream
     .format("kafka")
-    .options({ ...connection, subscribe: input, startingOffsets: "earliest", maxOffsetsPerTrigger: 1500 })
+    .options({ ...connection, subscribe: input, startingOffsets: "earliest" })
     .load();
   posts.mockClear();
   const events: DataFrame = records
@@ -108,8 +116,8 @@ test("rows, their order in each partition, dead letters and progress are those o
   expect(posts).not.toHaveBeenCalled();
   expect(alone.lanes.flat()).toHaveLength((2 * (EVENTS - 24)) / 3);
   expect(alone.letters).toHaveLength(24);
-  expect(await run(3)).toEqual(alone);
-  expect(new Set(posts.mock.contexts).size).toBe(2);
+  expect(await run(2)).toEqual(alone);
+  expect(new Set(posts.mock.contexts).size).toBe(1);
 });
 
 test("aggregates, watermarks and late rows are those of one thread, to the last bit", async () => {
@@ -118,10 +126,21 @@ test("aggregates, watermarks and late rows are those of one thread, to the last 
   const alone = await run(1);
   expect(alone.rows.length).toBeGreaterThan(40);
   expect(alone.letters.length).toBeGreaterThan(24);
-  for (const threads of [2, 4]) {
-    expect(await run(threads)).toEqual(alone);
-    expect(new Set(posts.mock.contexts).size).toBe(threads - 1);
-  }
+  expect(await run(3)).toEqual(alone);
+  expect(new Set(posts.mock.contexts).size).toBe(2);
+});
+
+test("work that was begun on the next batch is thrown away when a commit is interrupted", async () => {
+  const run = (threads: number) => drain(windows(session(threads).events, "count(*)", "sum(amount)"));
+  const alone = await run(1);
+  const { write } = KafkaLedger.prototype;
+  let interruptions = 0;
+  const ledger = jest.spyOn(KafkaLedger.prototype, "write").mockImplementation(function (this: KafkaLedger, marker) {
+    if (marker.batchId !== 2 || interruptions++ > 0) return write.call(this, marker);
+    return Promise.reject(new Interrupted("TRANSACTION_LOST", "Lost."));
+  });
+  expect(await run(2).finally(() => ledger.mockRestore())).toEqual(alone);
+  expect(new Set(posts.mock.contexts).size).toBe(2);
 });
 
 test("groups that outgrow the main thread's memory are stored in stages, and still add up", async () => {

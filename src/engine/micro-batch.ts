@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Attempt, PlannedBatch } from "../checkpoint/log";
 import type { Chunk } from "../data/chunk";
+import type { BatchContext } from "../operators/context";
 import type { Execution } from "../operators/execution";
 import { pull } from "../operators/pipeline";
 import type { SourceNode } from "../plan/nodes";
@@ -85,6 +86,7 @@ export class MicroBatches {
     rejects.reset();
     tableRejects.reset();
     outbox?.clear();
+    crew?.reset();
     const relieve = (): Promise<void> | undefined => outbox?.relieve();
     const read = (node: SourceNode): AsyncIterable<Chunk> => {
       const { spec, usage } = node;
@@ -93,14 +95,14 @@ export class MicroBatches {
         : readWhole(node, runtime.sourceProvider(spec.format), { environment, usage, rejects: tableRejects });
     };
     const { backlog } = reading;
-    const batch = { environment, batchId, time, read, backlog, rejects, isDivisible: crew !== undefined };
-    const shared = await crew?.share(reading.divide(), { batch, execution, output, relieve });
+    const batch: BatchContext = { environment, batchId, time, read, backlog, rejects, isDivisible: crew !== undefined };
+    const shared = crew && { crew, host: { batch, execution, output, relieve } };
     let rows = 0;
     for await (const chunk of pull(execution.run(batch))) {
       rows += chunk.length;
       await output.write(chunk);
     }
-    return rows + (shared?.outputRows ?? 0);
+    return rows + (crew?.counts.outputRows ?? 0);
   }
 
   private conclude(execution: Execution, planned: PlannedBatch, reading: BatchReading, outputRows: number): Attempt {

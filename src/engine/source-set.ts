@@ -5,8 +5,9 @@ import type { Chunk } from "../data/chunk";
 import type { SourceSpec } from "../plan/nodes";
 import { OptionReader } from "../support/options";
 import { redactUrls } from "../support/secrets";
-import type { Division, Offset, Range, ReadRequest, Source } from "./source";
-import type { SharedBatch } from "./threads/shared-batch";
+import type { Offset, Range, ReadRequest, Source } from "./source";
+import type { Crew } from "./threads/crew";
+import type { Host } from "./threads/shift";
 
 export interface SourceReport {
   readonly description: string;
@@ -81,20 +82,20 @@ export class SourceSet {
     const rows = sources.map(() => 0);
     return {
       backlog: (spec) => planned.backlog[specs.indexOf(spec)] ?? [],
-      divide: () => sources[0].divide!(starts[0], planned.offsets[0]),
       async *read(spec, request, afterChunk, shared) {
         const index = specs.indexOf(spec);
         if (isDeepStrictEqual(starts[index], planned.offsets[index])) return;
         let count = 0;
+        const [source, start, end] = [sources[index], starts[index], planned.offsets[index]];
         const chunks =
-          shared?.read(request.usage) ?? sources[index].read(starts[index], planned.offsets[index], request);
+          shared?.crew.read(source.divide!(start, end), request.usage, shared.host) ?? source.read(start, end, request);
         for await (const chunk of chunks) {
           // A source that the plan reads twice is counted once.
           rows[index] = Math.max(rows[index], (count += chunk.length));
           yield chunk;
           await afterChunk();
         }
-        rows[index] += shared?.inputRows ?? 0;
+        rows[index] += shared?.crew.counts.inputRows ?? 0;
       },
       report: () =>
         sources.map(({ description }, index) => ({
@@ -116,14 +117,12 @@ export class SourceSet {
 /** One attempt's reading of its ranges. */
 export interface BatchReading {
   backlog(spec: SourceSpec): readonly string[];
-  /** For a query that has a crew, and so one source. */
-  divide(): Division;
-  /** @param shared Reads in the source's stead, if threads share the batch. */
+  /** @param shared Reads in the source's stead, if the query has a crew. */
   read(
     spec: SourceSpec,
     request: ReadRequest,
     afterChunk: () => Promise<void> | undefined,
-    shared?: SharedBatch,
+    shared?: { readonly crew: Crew; readonly host: Host },
   ): AsyncIterable<Chunk>;
   report(): SourceReport[];
 }

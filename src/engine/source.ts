@@ -37,6 +37,8 @@ export interface PieceReader {
 /** A batch's rows as pieces, one for each lane that has any, and how this thread reads them. */
 export interface Division {
   readonly pieces: readonly Piece[];
+  /** Those that the next batch is all but sure to have, if it follows at once. */
+  readonly next?: readonly Piece[];
   readonly reader: PieceReader;
 }
 

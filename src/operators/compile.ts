@@ -22,7 +22,7 @@ export function compile(plan: Plan, context: QueryContext): Execution {
       const finish = defer(() => stateful.finish(batch)).pipe(ignoreElements());
       return (valve) => concat(root(batch)(valve), finish);
     },
-    lateUpTo: () => stateful.lateUpTo,
+    watermarks: stateful.watermarks,
     absorb: (finding, batch) => stateful.absorb(finding, batch),
     wantsBatch: (now) => stateful.wantsBatch(now),
     report: () => stateful.report(),

@@ -13,8 +13,8 @@ export interface Execution {
   open(): Promise<void>;
   /** When the pipeline completes, every change to state has been written to the stores. */
   run(batch: BatchContext): Pipeline;
-  /** In milliseconds: the watermark by which the batch under way finds rows late. */
-  lateUpTo(): number;
+  /** In milliseconds: the batch under way finds rows late by the previous watermark, and the next by the current. */
+  readonly watermarks: { readonly previous: number; readonly current: number };
   /** Takes what another thread has found in its part of the batch under way. The source must not have ended. */
   absorb(finding: Finding, batch: BatchContext): Promise<void>;
   /** Whether a batch with no input would do something: close windows, evict state or fire timers. */

@@ -1,36 +1,40 @@
-import { availableParallelism } from "node:os";
-import { serialize } from "node:v8";
+import { setImmediate } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import type { Chunk, Usage } from "../../data/chunk";
 import { fragmentOf } from "../../operators/fragment";
-import { streamingSourcesOf } from "../../plan/nodes";
-import { systemClock } from "../../support/clock";
-import type { Environment } from "../../support/environment";
-import { FreshetError, messageOf } from "../../support/errors";
+import { nodesOf, streamingSourcesOf } from "../../plan/nodes";
+import { FreshetError } from "../../support/errors";
 import type { QueryDefinition, QueryRuntime } from "../query-definition";
-import type { Division, Piece } from "../source";
-import type { Job } from "./messages";
-import { type Host, SharedBatch } from "./shared-batch";
-import { crashed, Thread } from "./thread";
+import type { Division } from "../source";
+import { bundle, claim, sizeOf } from "./bundles";
+import type { Job, RowCounts } from "./messages";
+import { LEAST_SHARE, Roster } from "./roster";
+import { type Host, Shift, type Terms } from "./shift";
 
-/** Unless the user chooses: no more threads than this, since each has a heap, and each with this many offsets. */
-const MOST_THREADS = 4;
-const LEAST_SHARE = 50_000;
-/** Workers that have had nothing to do for this long give their memory back. */
-const IDLE_MS = 60_000;
+/** More bundles even out the threads' work, but each begins with a wait for its first fetch. */
+const BUNDLES_PER_THREAD = 4;
 
-const DISMISSED = new FreshetError("QUERY_STOPPED", "The worker thread is no longer needed.");
+const NO_ROWS: RowCounts = { inputRows: 0, outputRows: 0 };
+const GIVEN_UP = new FreshetError("QUERY_STOPPED", "The batch was given up.");
 
-/** A query's worker threads. They are started by the first batch that is worth sharing. */
+/**
+ * Reads a query's batches on any number of threads. To the main thread's pipeline it is a source that gives some of
+ * the lanes, and does not end until the workers have handed in all the others. So the commit knows nothing of threads.
+ */
 export class Crew {
-  private threads: Thread[] = [];
-  private canStart: boolean;
-  private idleTimer: NodeJS.Timeout | undefined;
+  /** What the workers read and wrote of the last batch. */
+  counts: RowCounts = NO_ROWS;
+  /** The work on the next batch of a backlog, which goes on while the main thread finishes and commits this one. */
+  private ahead: Shift | undefined;
+  /** A batch's time is not known ahead. */
+  private readonly needsTime: boolean;
+  private readonly roster: Roster;
 
-  private constructor(
-    private readonly job: Job,
-    private readonly runtime: QueryRuntime,
-  ) {
-    // A worker cannot follow a clock that a test drives.
-    this.canStart = runtime.settings.clock === systemClock && isPlainData(job);
+  private constructor(job: Job, runtime: QueryRuntime) {
+    this.roster = new Roster(job, runtime);
+    this.needsTime = nodesOf(job.fragment).some(
+      (node) => node.kind === "watermark" && node.maxFutureSkew !== undefined,
+    );
   }
 
   /** `undefined` if the query's plan, source or sink cannot be divided. The number of threads has no say in that. */
@@ -45,73 +49,68 @@ export class Crew {
     return new Crew({ fragment, outputMode, timeZone, sink: writes ? sink : undefined }, runtime);
   }
 
-  async share(division: Division, host: Host): Promise<SharedBatch> {
-    const wanted = this.threadsFor(division.pieces) - 1;
-    const threads = wanted > 0 ? await this.muster(wanted, host.batch.environment) : [];
-    return new SharedBatch(division.reader, deal(division.pieces, threads.length + 1), threads, host);
+  /** Starts the counts afresh, since a batch with no input is not read. */
+  reset(): void {
+    this.counts = NO_ROWS;
+  }
+
+  /** The main thread's chunks of a batch. */
+  async *read({ pieces, next, reader }: Division, usage: Usage, host: Host): AsyncGenerator<Chunk, void> {
+    const { environment } = host.batch;
+    const { signal } = environment;
+    const { previous, current } = host.execution.watermarks;
+    const terms = { pieces, lateUpTo: previous };
+    const begun = await this.takeAhead(terms);
+    const threads = await this.roster.muster(pieces, environment);
+    const shift = begun ?? shiftOf(terms, threads.length + 1, host);
+    const looksAhead = next !== undefined && threads.length > 0 && !this.needsTime;
+    const ahead = looksAhead ? shiftOf({ pieces: next, lateUpTo: current }, threads.length + 1, host) : undefined;
+    this.ahead = ahead;
+
+    const abandon = (): void => shift.fail(signal.reason);
+    signal.addEventListener("abort", abandon);
+    try {
+      signal.throwIfAborted();
+      shift.open(host);
+      for (const thread of threads) {
+        void shift.enlist(thread).then(() => (shift.failure === undefined ? ahead?.enlist(thread) : undefined));
+      }
+      for (let own; shift.failure === undefined && (own = claim(shift.bundles)) !== undefined;) {
+        for await (const chunk of reader.lend(own, usage)) {
+          if (shift.failure !== undefined) break;
+          yield chunk;
+          // Workers and sockets are heard only between turns of the event loop.
+          await setImmediate();
+        }
+      }
+      await shift.finished();
+      if (shift.failure !== undefined) throw shift.failure.error;
+      this.counts = { inputRows: shift.inputRows, outputRows: shift.outputRows };
+    } finally {
+      signal.removeEventListener("abort", abandon);
+      shift.fail(GIVEN_UP);
+      await shift.finished();
+    }
   }
 
   async close(): Promise<void> {
-    clearTimeout(this.idleTimer);
-    for (const thread of this.threads.splice(0)) thread.end(DISMISSED);
+    await this.takeAhead();
+    this.roster.close();
   }
 
-  private dismiss(): void {
-    if (this.threads.some(({ isBusy }) => isBusy)) this.idleTimer?.refresh();
-    else for (const thread of this.threads.splice(0)) thread.end(DISMISSED);
-  }
-
-  private threadsFor(pieces: readonly Piece[]): number {
-    const worthwhile = Math.min(availableParallelism(), MOST_THREADS, Math.floor(sizeOf(pieces) / LEAST_SHARE));
-    return Math.min(this.runtime.settings.threads ?? worthwhile, pieces.length);
-  }
-
-  /** Threads that the user asked for are waited for. Otherwise the batch goes ahead with those that are ready. */
-  private async muster(count: number, environment: Environment): Promise<Thread[]> {
-    const { startWorker, settings } = this.runtime;
-    const stillborn = this.threads.find(({ failure, hasStarted }) => failure !== undefined && !hasStarted);
-    if (stillborn !== undefined) this.giveUp(stillborn.failure?.error);
-    this.threads = this.threads.filter(({ failure }) => failure === undefined);
-    try {
-      while (this.canStart && startWorker !== undefined && this.threads.length < count) {
-        this.threads.push(new Thread(startWorker(), this.job, environment));
-      }
-    } catch (error) {
-      this.giveUp(crashed(messageOf(error)));
-    }
-    (this.idleTimer ??= setTimeout(() => this.dismiss(), IDLE_MS).unref()).refresh();
-    if (settings.threads !== undefined) await Promise.all(this.threads.map((thread) => thread.start()));
-    return this.threads.filter(({ failure, hasStarted }) => failure === undefined && hasStarted).slice(0, count);
-  }
-
-  /** As when a bundler has left the worker's file behind. */
-  private giveUp(error: unknown): void {
-    this.canStart = false;
-    this.runtime.settings.warn(`The query goes on without starting more threads. ${messageOf(error)}`);
+  /** The work that has begun, if it is on these very terms. Any other is thrown away, which nothing will have seen. */
+  private async takeAhead(terms?: Terms): Promise<Shift | undefined> {
+    const { ahead } = this;
+    this.ahead = undefined;
+    if (ahead === undefined || isDeepStrictEqual(ahead.terms, terms)) return ahead;
+    ahead.fail(GIVEN_UP);
+    await ahead.finished();
+    return undefined;
   }
 }
 
-/** Shares of about one size, the smallest first. None is empty, given as many pieces as shares. */
-export function deal(pieces: readonly Piece[], count: number): Piece[][] {
-  const shares = Array.from({ length: count }, () => ({ pieces: [] as Piece[], size: 0 }));
-  for (const piece of pieces.toSorted((a, b) => sizeOf([b]) - sizeOf([a]))) {
-    const least = shares.reduce((a, b) => (b.size < a.size ? b : a));
-    least.pieces.push(piece);
-    least.size += sizeOf([piece]);
-  }
-  return shares.sort((a, b) => a.size - b.size).map((share) => share.pieces);
-}
-
-function sizeOf(pieces: readonly Piece[]): number {
-  return pieces.reduce((sum, { from, to }) => sum + (to - from), 0);
-}
-
-/** Not so with a callback in it, such as one that gives a token. */
-function isPlainData(value: unknown): boolean {
-  try {
-    serialize(value);
-    return true;
-  } catch {
-    return false;
-  }
+function shiftOf(terms: Terms, threads: number, { batch: { time, rejects } }: Host): Shift {
+  const worthwhile = Math.min(Math.floor(sizeOf(terms.pieces) / LEAST_SHARE), BUNDLES_PER_THREAD * threads);
+  const bundles = bundle(terms.pieces, threads === 1 ? 1 : Math.max(threads, worthwhile));
+  return new Shift(terms, bundles, { time, divertsRows: rejects.divertsRows });
 }

@@ -1,5 +1,5 @@
-// What passes between a query's main thread and a worker. It goes through `v8.serialize`, which keeps a Buffer a
-// Buffer. Nothing is transferred: once any buffer has been detached, V8 checks every access to every typed array.
+// What passes between a query's main thread and a worker. Whatever may hold a Buffer goes through `v8.serialize`, which
+// keeps it one. Nothing is transferred: once any buffer has been detached, V8 checks every access to every typed array.
 
 import type { RawRecord } from "../../data/chunk";
 import type { Finding } from "../../operators/fragment";
@@ -15,8 +15,9 @@ import {
 import type { Logger } from "../../support/logger";
 import type { SinkSpec } from "../sink";
 import type { Piece } from "../source";
+import type { Bundles } from "./bundles";
 
-/** A worker's first message: what it does for as long as it lives. */
+/** What a worker does for as long as it lives. Its first message has this, serialized. */
 export interface Job {
   readonly fragment: Plan;
   readonly outputMode: OutputMode;
@@ -27,8 +28,9 @@ export interface Job {
 
 /** A worker's part of one batch. */
 export interface Task {
-  readonly pieces: readonly Piece[];
-  readonly batchId: number;
+  /** The bundle that was claimed for it. It claims the next ones itself. */
+  readonly first: readonly Piece[];
+  readonly bundles: Bundles;
   readonly time: number;
   readonly lateUpTo: number;
   readonly divertsRows: boolean;
@@ -54,7 +56,7 @@ export interface BadRow {
 }
 
 export type ToWorker =
-  | { readonly kind: "job"; readonly job: Job }
+  | { readonly kind: "job"; readonly job: Uint8Array }
   | { readonly kind: "task"; readonly task: Task }
   | { readonly kind: "answer"; readonly value: unknown };
 

@@ -1,4 +1,4 @@
-import { deserialize, serialize } from "node:v8";
+import { deserialize } from "node:v8";
 import type { MessagePort } from "node:worker_threads";
 import { memoryStateStores } from "../../checkpoint/memory-state-store";
 import { type Chunk, originOf, rawRecordOf } from "../../data/chunk";
@@ -8,32 +8,24 @@ import { type SourceNode, streamingSourcesOf } from "../../plan/nodes";
 import { systemClock } from "../../support/clock";
 import type { Environment } from "../../support/environment";
 import type { SaveRuntime } from "../run-batch";
-import type { PieceReader } from "../source";
-import {
-  type BadRow,
-  type FromWorker,
-  type Job,
-  plainError,
-  type Report,
-  type RowCounts,
-  type Task,
-  type ToWorker,
-} from "./messages";
+import type { Piece, PieceReader } from "../source";
+import { claim } from "./bundles";
+import { Line } from "./line";
+import { type BadRow, type Job, plainError, type RowCounts, type Task, type ToWorker } from "./messages";
 
 type Connectors = Omit<SaveRuntime, "settings">;
 
-/** A worker runs this many reports ahead of the main thread, and so of a slow sink, and no further. */
-const MOST_UNANSWERED = 16;
+/** A worker runs this many bytes of reports ahead of the main thread, and so of a slow sink, and no further. */
+const MOST_UNANSWERED = 8 * 1024 * 1024;
 
 /** The whole life of a worker thread. */
 export function serve(port: MessagePort, connectors: Connectors): void {
   const line = new Line(port);
   let hand: Hand;
-  port.on("message", (bytes: Uint8Array) => {
-    const message = deserialize(bytes) as ToWorker;
+  port.on("message", (message: ToWorker) => {
     if (message.kind === "answer") return line.answer(message.value);
     if (message.kind === "job") {
-      hand = new Hand(message.job, line, connectors);
+      hand = new Hand(deserialize(message.job) as Job, line, connectors);
       return line.tell({ kind: "ready" });
     }
     hand.run(message.task).then(
@@ -41,32 +33,6 @@ export function serve(port: MessagePort, connectors: Connectors): void {
       (error: unknown) => line.tell({ kind: "failed", error: plainError(error) }),
     );
   });
-}
-
-/** The way to the main thread. If a report cannot be dealt with there, the worker is ended, so no call fails. */
-class Line {
-  private readonly unanswered: ((value: unknown) => void)[] = [];
-  private onAnswer = (): void => {};
-
-  constructor(private readonly port: MessagePort) {}
-
-  tell(message: FromWorker): void {
-    this.port.postMessage(serialize(message));
-  }
-
-  ask(report: Report): Promise<unknown> {
-    this.tell(report);
-    return new Promise((resolve) => this.unanswered.push(resolve));
-  }
-
-  answer(value: unknown): void {
-    this.unanswered.shift()?.(value);
-    this.onAnswer();
-  }
-
-  async drainTo(count: number): Promise<void> {
-    while (this.unanswered.length > count) await new Promise<void>((resolve) => (this.onAnswer = resolve));
-  }
 }
 
 /** Runs a job's fragment over its share of one batch after another. */
@@ -88,7 +54,7 @@ class Hand {
     this.fragment = compileFragment(job.fragment, query, (finding) => line.ask(finding));
   }
 
-  async run({ pieces, batchId, time, lateUpTo, divertsRows }: Task): Promise<RowCounts> {
+  async run({ first, bundles, time, lateUpTo, divertsRows }: Task): Promise<RowCounts> {
     const { environment, line, reader, badRows } = this;
     const { sink } = this.job;
     const counts = { inputRows: 0, outputRows: 0 };
@@ -103,16 +69,18 @@ class Hand {
       return line.drainTo(allowed);
     };
     async function* read({ usage }: SourceNode): AsyncGenerator<Chunk> {
-      for await (const chunk of reader.lend(pieces, usage)) {
-        counts.inputRows += chunk.length;
-        yield chunk;
-        await catchUp(MOST_UNANSWERED);
+      for (let pieces: readonly Piece[] | undefined = first; pieces !== undefined; pieces = claim(bundles)) {
+        for await (const chunk of reader.lend(pieces, usage)) {
+          counts.inputRows += chunk.length;
+          yield chunk;
+          await catchUp(MOST_UNANSWERED);
+        }
       }
     }
     const relay = (parcel: unknown): Promise<unknown> => line.ask({ kind: "parcel", parcel });
     const encoder = sink && this.connectors.sinkProvider(sink.format).encoder?.(sink, { environment, rejects, relay });
 
-    const batch = { environment, batchId, time, read, backlog: () => [], rejects, isDivisible: true };
+    const batch = { environment, batchId: -1, time, read, backlog: () => [], rejects, isDivisible: true };
     for await (const chunk of this.fragment(batch, lateUpTo)) {
       counts.outputRows += chunk.length;
       await encoder?.write(chunk);

@@ -29,7 +29,7 @@ export class Thread {
     worker.on("error", (error) => this.end(crashed(messageOf(error))));
     worker.on("exit", (code) => this.end(crashed(`it exited with code ${code}`)));
     worker.unref();
-    this.post({ kind: "job", job });
+    this.post({ kind: "job", job: serialize(job) });
   }
 
   get isBusy(): boolean {
@@ -38,6 +38,7 @@ export class Thread {
 
   /** Resolves once it is ready, or has failed. */
   async start(): Promise<void> {
+    if (this.started.isOpen) return;
     this.worker.ref();
     await this.started.wait();
     this.worker.unref();
@@ -97,7 +98,7 @@ export class Thread {
   }
 
   private post(message: ToWorker): void {
-    if (this.failure === undefined) this.worker.postMessage(serialize(message));
+    if (this.failure === undefined) this.worker.postMessage(message);
   }
 }
 

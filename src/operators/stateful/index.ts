@@ -26,8 +26,8 @@ type Remembering = Exclude<StatefulNode, SortNode> | LimitNode;
 /** The operators of one plan that remember something between batches, and the watermark that they share. */
 export class StatefulOperators {
   readonly states: StateDescription[] = [];
+  readonly watermarks: Watermarks;
   private readonly members: { readonly operator: Stateful; readonly state: OperatorState }[] = [];
-  private readonly watermarks: Watermarks;
   private compiled = 0;
 
   constructor(private readonly query: QueryContext) {
@@ -59,10 +59,6 @@ export class StatefulOperators {
   begin(): void {
     this.watermarks.begin();
     for (const { state } of this.members) state.begin();
-  }
-
-  get lateUpTo(): number {
-    return this.watermarks.previous;
   }
 
   async absorb(finding: Finding, batch: BatchContext): Promise<void> {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Range } from "../../../engine/source";
 import type { Cluster } from "../../../kafka/cluster";
 import { EARLIEST, LATEST, offsetsAt } from "../../../kafka/offsets";
@@ -29,6 +30,8 @@ export class Planner {
   heldBack: { readonly latest: readonly PartitionOffset[]; readonly dueAt: number } | undefined;
   private lastBatchAt = -Infinity;
   private part = FIRST_PART;
+  /** Deep in a backlog, the batch after the last is chosen along with it, so that threads can start on it early. */
+  private following: { readonly start: OffsetMap; readonly ends: readonly PartitionOffset[] } | undefined;
 
   constructor(
     private readonly cluster: Cluster,
@@ -60,9 +63,31 @@ export class Planner {
     const backlog = backlogOf(positions, horizon, until);
     if (until === undefined && this.holdsBack(offsetsIn(backlog), horizon)) return rangeTo(positions, horizon, false);
     const limit = this.options.maxOffsets ?? (await this.ownLimit(backlog));
-    if (offsetsIn(backlog) <= limit) return rangeTo(endsOf(backlog), horizon, false);
+    const early = this.chosenEarly(start, backlog);
+    if (early === undefined && offsetsIn(backlog) <= limit) return rangeTo(endsOf(backlog), horizon, false);
     const rationed = ration(await this.withoutTrimmed(backlog), limit);
-    return rangeTo(endsOf(rationed), horizon, this.options.maxOffsets === undefined);
+    if (this.options.maxOffsets !== undefined) return rangeTo(endsOf(rationed), horizon, false);
+    const ends = early ?? endsOf(rationed);
+    this.part = Math.min(2 * this.part, 1);
+    const rest = backlogOf(ends, horizon, until);
+    const nextLimit = await this.ownLimit(rest);
+    this.following =
+      offsetsIn(rest) > nextLimit ? { start: toOffsetMap(ends), ends: endsOf(ration(rest, nextLimit)) } : undefined;
+    return rangeTo(ends, horizon, true);
+  }
+
+  /** Where the batch that starts there will end, if that has been chosen. */
+  endAfter(start: OffsetMap): OffsetMap | undefined {
+    const { following } = this;
+    return following && isDeepStrictEqual(following.start, start) ? toOffsetMap(following.ends) : undefined;
+  }
+
+  /** The early choice stands, unless the partitions have changed since. */
+  private chosenEarly(start: OffsetMap, backlog: readonly PartitionRange[]): PartitionOffset[] | undefined {
+    const ends = positionsOf(this.endAfter(start) ?? {});
+    const latest = offsetsByLane(endsOf(backlog));
+    const holds = ends.length === backlog.length && ends.every((end) => end.offset <= (latest.get(laneOf(end)) ?? -1));
+    return holds ? ends : undefined;
   }
 
   /**
@@ -116,9 +141,7 @@ export class Planner {
     );
     const large = [...unknown.values()].filter((ranges) => offsetsIn(ranges) > WORTH_SAMPLING);
     await this.reader.sample(large.map(([first]) => first));
-    const limit = Math.ceil(this.part * batchBound(backlog, recordBytes));
-    if (offsetsIn(backlog) > limit) this.part = Math.min(2 * this.part, 1);
-    return limit;
+    return Math.ceil(this.part * batchBound(backlog, recordBytes));
   }
 
   /** Offsets that are gone must not count toward a limit. The read still starts before them, and reports them. */

@@ -1,7 +1,7 @@
 import type { PartitionRange } from "../../../kafka/read/fetcher";
 
 /** With no limit from the user, a batch holds about this much: enough to hide a commit, and soon done. */
-const BATCH_OFFSETS = 1_000_000;
+const BATCH_OFFSETS = 500_000;
 const BATCH_BYTES = 256 * 1024 * 1024;
 
 export function offsetsIn(ranges: readonly PartitionRange[]): number {

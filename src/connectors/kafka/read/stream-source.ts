@@ -81,7 +81,8 @@ export class KafkaStreamSource implements Source<OffsetMap> {
   }
 
   divide(start: OffsetMap, end: OffsetMap): Division {
-    return { pieces: this.rangesOf(start, end), reader: this.reader };
+    const following = this.planner.endAfter(end);
+    return { pieces: this.rangesOf(start, end), next: following && this.rangesOf(end, following), reader: this.reader };
   }
 
   waitForData(offset: OffsetMap, signal: AbortSignal): Promise<void> {

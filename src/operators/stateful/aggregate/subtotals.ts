@@ -40,7 +40,7 @@ export function totalOf(subtotals: readonly Subtotal[], aggregates: readonly Bou
 
 function pack(groups: Groups | Packed): Packed {
   if (!(groups instanceof Groups)) return groups;
-  const out = new ByteWriter(groups.bytes);
+  const out = new ByteWriter(1 + groups.keys.offsets[groups.size] + 2 * groups.size + groups.accumulators.bytes);
   out.byte(FORM.packed);
   for (let group = 0; group < groups.size; group++) packGroup(out, groups, group);
   return { size: groups.size, packed: out.view() };

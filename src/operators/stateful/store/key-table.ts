@@ -4,6 +4,7 @@ import { ByteWriter } from "../../../data/byte-writer";
 import { copyBytes, type EncodedRows } from "../../../data/encoding/row-encoder";
 
 const FIRST_CAPACITY = 64;
+const USUAL_KEY_BYTES = 16;
 const ODD_MULTIPLIER = 0x9e3779b1 | 0;
 /** Differs between processes, so that no input is slow every time. Nothing stored or emitted depends on it. */
 const SEED = randomInt(2 ** 31);
@@ -15,12 +16,14 @@ export class KeyTable {
   offsets: Int32Array;
   /** Pairs of a hash and a key's number plus one. At most half are in use. */
   private slots: Int32Array;
-  private readonly arena = new ByteWriter();
-  private arenaView = this.arena.dataView;
+  private readonly arena: ByteWriter;
+  private arenaView: DataView;
 
   /** @param expected How many keys to make room for at once, which saves moving them as the table grows. */
   constructor(expected = 0) {
     const capacity = 2 ** Math.ceil(Math.log2(Math.max(expected + 1, FIRST_CAPACITY)));
+    this.arena = new ByteWriter(capacity * USUAL_KEY_BYTES);
+    this.arenaView = this.arena.dataView;
     this.offsets = new Int32Array(capacity + 1);
     this.slots = new Int32Array(capacity * 4);
   }

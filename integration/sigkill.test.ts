@@ -1,22 +1,27 @@
 import { discrepancies } from "./faults/harness/discrepancies";
-import { killRepeatedly } from "./faults/harness/kills";
+import { finishTogether, killRepeatedly } from "./faults/harness/kills";
 import { Trial } from "./faults/harness/trial";
 import { brokers, stock } from "./support";
 
-test.concurrent.each([
-  ["a copy to Kafka, in order and with its dead letters,", "copy", "kafka"],
-  ["a copy to files, in order and with its dead letters,", "copy", "files"],
-  ["a windowed count", "windows", "kafka"],
-  ["a stream-to-stream join", "join", "kafka"],
-] as const)(
-  "%s is exact after 20 SIGKILLs",
-  async (_, workload, sink) => {
-    const trial = await Trial.create({ stock, jobBrokers: brokers }, { workload, sink });
-    await killRepeatedly(trial, 20);
-    await trial.expectExactAfter(trial.start());
-  },
-  600_000,
-);
+describe("after 20 SIGKILLs of a working job", () => {
+  const queries = [
+    ["a copy to Kafka is exact and in order, with each dead letter once", "copy", "kafka"],
+    ["a copy to files is exact and in order, with each dead letter once", "copy", "files"],
+    ["a windowed count is exact", "windows", "kafka"],
+    ["a stream-to-stream join is exact", "join", "kafka"],
+  ] as const;
+  let trials: Trial[];
+
+  beforeAll(async () => {
+    trials = await Promise.all(
+      queries.map(([, workload, sink]) => Trial.create({ stock, jobBrokers: brokers }, { workload, sink })),
+    );
+    await killRepeatedly(trials, 20);
+    await finishTogether(trials);
+  }, 600_000);
+
+  for (const [index, [title]] of queries.entries()) test(title, () => trials[index].expectExact());
+});
 
 test("the checker tells each kind of discrepancy", () => {
   const laneOf = (line: string) => line.charCodeAt(0);

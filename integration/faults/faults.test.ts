@@ -2,12 +2,12 @@
 
 import { rig } from "./harness/rig";
 import "./rows/brokers";
-import "./rows/sigkills";
 import "./rows/zombies";
 import "./rows/network";
 import "./rows/timeouts";
 import "./rows/disks";
 import "./rows/checkpoints";
+import "./rows/sigkills";
 import "./rows/scale";
 
 beforeAll(() => rig.start());

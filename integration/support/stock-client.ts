@@ -109,12 +109,17 @@ export class StockClient {
   }
 
   /** Creates a topic whose name starts with `prefix`, and gives the name once every partition is served. */
-  async createTopic(prefix: string, partitions = 1, config: Record<string, string> = {}): Promise<string> {
+  async createTopic(
+    prefix: string,
+    partitions = 1,
+    config: Record<string, string> = {},
+    replicationFactor = -1,
+  ): Promise<string> {
     const topic = uniqueName(prefix);
     const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
     await this.admin.connect();
     await this.admin.createTopics({
-      topics: [{ topic, numPartitions: partitions, configEntries }],
+      topics: [{ topic, numPartitions: partitions, replicationFactor, configEntries }],
       waitForLeaders: false,
     });
     await this.read(topic);

@@ -43,7 +43,9 @@ export class Job {
   constructor(specs: readonly QuerySpec[], { threads, fileSizeLimit }: JobOptions) {
     const limited = fileSizeLimit && ["sh", "-c", `ulimit -f ${fileSizeLimit / ULIMIT_BLOCK} && exec "$@"`, "sh"];
     const args = [JSON.stringify({ threads, specs })];
-    this.child = new Child("integration/jobs/under-faults.cjs", { args, through: limited || [] });
+    // Node.js reads these at every start, which is slow, and the job has no use for them.
+    const env = { NODE_EXTRA_CA_CERTS: undefined };
+    this.child = new Child("integration/jobs/under-faults.cjs", { args, env, through: limited || [] });
     createInterface(this.child.process.stdout).on("line", (line) => this.hear(line));
     void this.child.exited.then(() => {
       this.hasEnded = true;

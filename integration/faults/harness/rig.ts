@@ -6,6 +6,11 @@ import { Trial, type TrialOptions, type Venue } from "./trial";
 
 export const isShort = process.env.FAULTS === "short";
 
+/** The short form keeps the first case of each table. */
+export function cases<const Case>(all: readonly Case[]): Case[] {
+  return all.slice(0, isShort ? 1 : undefined);
+}
+
 const NODES = 3;
 const REJOIN_MS = 180_000;
 

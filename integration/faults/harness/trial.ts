@@ -17,6 +17,8 @@ export interface TrialOptions {
   readonly workload: WorkloadName;
   readonly sink: "kafka" | "files";
   readonly partitions?: number;
+  /** In place of the cluster's replication. */
+  readonly topicReplicas?: 1;
   readonly batchSize?: number;
   readonly triggerMs?: number;
   readonly connection?: Options;
@@ -64,10 +66,18 @@ export class Trial {
   static async create(venue: Venue, options: TrialOptions): Promise<Trial> {
     const trial = new Trial(venue, options);
     const { workload, lanes } = trial;
-    trial.inputs = await Promise.all(workload.records(0, lanes).map(() => venue.stock.createTopic("input", lanes)));
+    trial.inputs = await Promise.all(workload.records(0, lanes).map(() => trial.createTopic("input", lanes)));
     trial.rows = await trial.createOutput(lanes, options.folder);
     if (workload.deadLetters) trial.letters = await trial.createOutput(1, undefined, (line) => JSON.parse(line).text);
     return trial;
+  }
+
+  /** Starts one process that runs the query of each trial. */
+  static startTogether(trials: readonly Trial[]): Job {
+    return new Job(
+      trials.map((trial) => trial.spec()),
+      { threads: trials[0].venue.threads },
+    );
   }
 
   /** Adds so many batches' worth of records to each input. */
@@ -109,8 +119,8 @@ export class Trial {
   }
 
   /** Whether the job has input left, even if it has committed a batch that it has yet to report. */
-  isBehind(job: Job): boolean {
-    return job.read[0] + this.batchSize < this.fed;
+  isBehind(job: Job, query = 0): boolean {
+    return job.read[query] + this.batchSize < this.fed;
   }
 
   async hasOpenTransaction(): Promise<boolean> {
@@ -168,11 +178,21 @@ export class Trial {
     await Promise.all(this.inputs.map((topic, input) => this.venue.stock.produce(topic, recordsOf(input))));
   }
 
+  private createTopic(prefix: string, partitions: number): Promise<string> {
+    const { topicReplicas } = this.given;
+    return this.venue.stock.createTopic(
+      prefix,
+      partitions,
+      topicReplicas && { "min.insync.replicas": "1" },
+      topicReplicas,
+    );
+  }
+
   private async createOutput(partitions: number, folder?: string, valueOf?: (line: string) => string): Promise<Output> {
     const { stock } = this.venue;
     const place =
       this.given.sink === "kafka"
-        ? { topic: await stock.createTopic("output", partitions) }
+        ? { topic: await this.createTopic("output", partitions) }
         : { path: folder ?? temporaryFolder() };
     const newReader = () =>
       place.topic === undefined ? folderReader(place.path, valueOf) : topicReader(stock, place.topic);

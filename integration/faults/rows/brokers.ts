@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Job } from "../harness/job";
 import type { Api, Held, Side } from "../harness/proxy";
-import { isShort, rig } from "../harness/rig";
+import { cases, isShort, rig } from "../harness/rig";
 import type { Trial } from "../harness/trial";
 
-const OUTAGE_SECONDS = isShort ? 2 : 60;
+const OUTAGE_SECONDS = 60;
 
 describe("a query goes on by itself", () => {
   let trials: Trial[];
@@ -24,11 +24,13 @@ describe("a query goes on by itself", () => {
   const expectExact = () => Promise.all(trials.map((trial, index) => trial.expectExactAfter(jobs[index])));
 
   // Whichever broker has answered such a request has that role. Its answer dies with it.
-  test.each([
-    ["a leader", "Produce"],
-    ["the transaction coordinator", "EndTxn"],
-    ["the group coordinator", "TxnOffsetCommit"],
-  ] as const)("when %s is killed", async (_, api) => {
+  test.each(
+    cases([
+      ["the transaction coordinator", "EndTxn"],
+      ["a leader", "Produce"],
+      ["the group coordinator", "TxnOffsetCommit"],
+    ]),
+  )("when %s is killed", async (_, api) => {
     const [first, second] = await catchAt(api, "reply");
     const node = rig.cluster.nodes[first.nodeId - 1];
     await node.kill();
@@ -40,8 +42,11 @@ describe("a query goes on by itself", () => {
     await expectExact();
   });
 
+  // Each start of a broker takes many seconds.
+  if (isShort) return;
+
   test("through a rolling restart", async () => {
-    for (const node of rig.cluster.nodes.slice(0, isShort ? 1 : undefined)) {
+    for (const node of rig.cluster.nodes) {
       const held = await catchAt("Produce", "reply", 60);
       const shutDown = node.shutDown();
       for (const each of held) each.pass();

@@ -2,7 +2,7 @@ import { cpSync } from "node:fs";
 import { temporaryFolder } from "../../../test/support/folders";
 import { eventually } from "../../support/eventually";
 import { uniqueName } from "../../support/stock-client";
-import { rig } from "../harness/rig";
+import { cases, rig } from "../harness/rig";
 import type { Trial } from "../harness/trial";
 
 async function killAtWork(trial: Trial): Promise<void> {
@@ -21,7 +21,7 @@ async function expire(group: string): Promise<void> {
 }
 
 describe("a job is refused, with the way out, and repeats nothing,", () => {
-  test.concurrent.each(["kafka", "files"] as const)("from an old backup or a lost checkpoint, to %s", async (sink) => {
+  test.concurrent.each(cases(["files", "kafka"]))("from an old backup or a lost checkpoint, to %s", async (sink) => {
     const options = sink === "kafka" ? { transactionalId: uniqueName("job") } : undefined;
     const trial = await rig.trial({ workload: "copy", sink, options });
     const backup = temporaryFolder();
@@ -39,10 +39,12 @@ describe("a job is refused, with the way out, and repeats nothing,", () => {
     await trial.expectExactAfter(trial.start());
   });
 
-  test.concurrent.each([
-    ["had committed", "EndTxn", "reply", "assumeCommitted"],
-    ["had not", "AddOffsetsToTxn", "request", "assumeNotCommitted"],
-  ] as const)("if the marker has expired and the last batch %s", async (_, api, side, ruling) => {
+  test.concurrent.each(
+    cases([
+      ["had committed", "EndTxn", "reply", "assumeCommitted"],
+      ["had not", "AddOffsetsToTxn", "request", "assumeNotCommitted"],
+    ]),
+  )("if the marker has expired and the last batch %s", async (_, api, side, ruling) => {
     const transactionalId = uniqueName("job");
     const trial = await rig.trial({ workload: "join", sink: "kafka", options: { transactionalId } });
     const job = await trial.warmUp();

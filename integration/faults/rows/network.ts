@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Held } from "../harness/proxy";
-import { isShort, rig } from "../harness/rig";
+import { cases, isShort, rig } from "../harness/rig";
 
 const REQUEST_TIMEOUT_MS = 3000;
 const ROUNDS = isShort ? 1 : 3;
@@ -14,11 +14,15 @@ const MISHAPS: Record<string, (held: Held) => unknown> = {
 
 describe("the output is exact", () => {
   test.concurrent.each([
-    ["Produce", "request", "copy"],
-    ["Produce", "reply", "copy"],
-    ["EndTxn", "request", "join"],
-    ["EndTxn", "reply", "windows"],
-  ] as const)("when a %s %s is delayed, dropped or cut", async (api, side, workload) => {
+    ...cases([
+      ["Produce", "reply", "copy"],
+      ["Produce", "request", "copy"],
+    ]),
+    ...cases([
+      ["EndTxn", "request", "join"],
+      ["EndTxn", "reply", "windows"],
+    ]),
+  ])("when a %s %s is delayed, dropped or cut", async (api, side, workload) => {
     const connection = { "kafka.request.timeout.ms": REQUEST_TIMEOUT_MS };
     const trial = await rig.trial({ workload, sink: "kafka", connection });
     const job = await trial.warmUp();

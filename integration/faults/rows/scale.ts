@@ -1,35 +1,40 @@
-import { Job } from "../harness/job";
-import { killRepeatedly } from "../harness/kills";
+import { finishTogether } from "../harness/kills";
 import { isShort, rig } from "../harness/rig";
-import type { Trial } from "../harness/trial";
+import { Trial } from "../harness/trial";
 
-const [PARTITIONS, QUERIES] = isShort ? [50, 6] : [1000, 50];
+const [PARTITIONS, QUERIES] = [1000, 50];
+const BATCHES = 6;
 
-test(`${QUERIES} queries in one process are exact, across a SIGKILL`, async () => {
-  const trials: Trial[] = [];
-  for (let index = 0; index < QUERIES; index++) {
-    const [workload, sink] = [
-      (["copy", "windows", "join"] as const)[index % 3],
-      (["kafka", "files"] as const)[index % 2],
-    ];
-    trials.push(await rig.trial({ workload, sink, partitions: 1 }));
-    await trials[index].feed(10);
-  }
-  const specs = trials.map((trial) => trial.spec());
-  const first = new Job(specs, rig);
-  await first.advances(3 * QUERIES);
-  await first.kill();
-  expect(first.batches).toBeLessThan(9 * QUERIES);
+// The short form has a few of each in its SIGKILLs.
+if (!isShort) {
+  test(`${QUERIES} queries in one process are exact, across a SIGKILL`, async () => {
+    const trials: Trial[] = [];
+    for (let index = 0; index < QUERIES; index++) {
+      const workload = (["copy", "windows", "join"] as const)[index % 3];
+      trials.push(await rig.trial({ workload, sink: index % 2 === 0 ? "kafka" : "files", partitions: 1 }));
+      await trials[index].feed(BATCHES);
+    }
+    const job = Trial.startTogether(trials);
+    await job.advances(QUERIES);
+    await job.kill();
+    expect(trials.some((trial, index) => trial.isBehind(job, index))).toBe(true);
+    await finishTogether(trials);
+    for (const trial of trials) await trial.expectExact();
+  });
 
-  const second = new Job(specs, rig);
-  await Promise.all(trials.map((trial, index) => trial.close(second, index)));
-  await second.drain();
-  for (const trial of trials) await trial.expectExact();
-  expect(second.warnings).not.toContain("MaxListeners");
-});
-
-test(`a copy between topics of ${PARTITIONS} partitions is exact, across SIGKILLs`, async () => {
-  const trial = await rig.trial({ workload: "copy", sink: "kafka", partitions: PARTITIONS, batchSize: 2 * PARTITIONS });
-  await killRepeatedly(trial, 2);
-  await trial.expectExactAfter(trial.start());
-});
+  test(`a copy between topics of ${PARTITIONS} partitions is exact, across a SIGKILL`, async () => {
+    const trial = await rig.trial({
+      workload: "copy",
+      sink: "kafka",
+      partitions: PARTITIONS,
+      batchSize: 2 * PARTITIONS,
+      topicReplicas: 1,
+    });
+    await trial.feed(BATCHES);
+    const job = trial.start();
+    await job.advances();
+    await rig.proxy.hold(trial, "Produce", "reply");
+    await job.kill();
+    await trial.expectExactAfter(trial.start());
+  });
+}

@@ -2,7 +2,7 @@ import { cpSync } from "node:fs";
 import { temporaryFolder } from "../../../test/support/folders";
 import type { Job } from "../harness/job";
 import type { Held } from "../harness/proxy";
-import { rig } from "../harness/rig";
+import { cases, rig } from "../harness/rig";
 import type { Trial } from "../harness/trial";
 
 /** Starts a second job from a copy of a paused one's checkpoint, and wakes the first while the second is at work. */
@@ -20,11 +20,13 @@ async function expectReplacement(trial: Trial, paused: Job, held?: Held): Promis
 }
 
 describe("a job that wakes to find itself replaced stops, and says so,", () => {
-  test.concurrent.each([
-    ["before its records are written", "copy", "Produce", "request"],
-    ["just before it commits", "join", "TxnOffsetCommit", "reply"],
-    ["just after it has committed", "windows", "EndTxn", "reply"],
-  ] as const)("if it was paused %s", async (_, workload, api, side) => {
+  test.concurrent.each(
+    cases([
+      ["just before it commits", "join", "TxnOffsetCommit", "reply"],
+      ["before its records are written", "copy", "Produce", "request"],
+      ["just after it has committed", "windows", "EndTxn", "reply"],
+    ]),
+  )("if it was paused %s", async (_, workload, api, side) => {
     const trial = await rig.trial({ workload, sink: "kafka" });
     const job = await trial.warmUp();
     const held = await rig.catchAt(trial, api, side);
@@ -32,7 +34,7 @@ describe("a job that wakes to find itself replaced stops, and says so,", () => {
     await expectReplacement(trial, job, held);
   });
 
-  test.concurrent.each(["copy", "windows"] as const)("if it was paused in a %s to files", async (workload) => {
+  test.concurrent.each(cases(["copy", "windows"]))("if it was paused in a %s to files", async (workload) => {
     const trial = await rig.trial({ workload, sink: "files" });
     await trial.feed(100);
     const job = trial.start();

@@ -262,7 +262,7 @@ describe("the query handle", () => {
       for (const socket of [client, server]) sockets.add(socket.on("error", () => {}));
       client.pipe(server).pipe(client);
     });
-    await once(proxy.listen(0, "127.0.0.1"), "listening");
+    await once(proxy.unref().listen(0, "127.0.0.1"), "listening");
     const freshet = new Freshet({
       remote: spark.remote.replace(String(spark.port), String((proxy.address() as AddressInfo).port)),
     });
@@ -292,14 +292,19 @@ describe("the query handle", () => {
       { key: readFileSync(key), cert: readFileSync(cert), ALPNProtocols: ["h2"] },
       (client) => pipeline(client, connect(spark.port, "127.0.0.1"), client, () => {}),
     );
-    await once(front.listen(0, "127.0.0.1"), "listening");
+    await once(front.unref().listen(0, "127.0.0.1"), "listening");
     const address = `sc://localhost:${(front.address() as AddressInfo).port}/;use_ssl=true;token=${spark.token}`;
     writeFileSync(
       script,
       `new (require(process.cwd()).Freshet)({ remote: process.argv[2] }).createDataFrame([[1]], "n INT").count().then(console.log)`,
     );
 
-    expect(await run(script, { args: [address], env: { NODE_EXTRA_CA_CERTS: cert } })).toMatchObject({
+    expect(
+      await run(script, {
+        args: [address],
+        env: { NODE_EXTRA_CA_CERTS: cert, GRPC_DEFAULT_SSL_ROOTS_FILE_PATH: undefined },
+      }),
+    ).toMatchObject({
       code: 0,
       stdout: "1\n",
     });

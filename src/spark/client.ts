@@ -194,7 +194,7 @@ export class SparkClient {
       if (code === status.UNAVAILABLE && /certificate|SSL routines/i.test(reason)) {
         throw new ConnectionError(
           "SPARK_TLS_FAILED",
-          `No TLS connection to ${authority}: ${reason}. Check use_ssl, or add the server's authority with NODE_EXTRA_CA_CERTS.`,
+          `No TLS connection to ${authority}: ${reason}. Check use_ssl, or add the server's authority with NODE_EXTRA_CA_CERTS (or to GRPC_DEFAULT_SSL_ROOTS_FILE_PATH, if that is set).`,
         );
       }
       const isLost =

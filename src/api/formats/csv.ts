@@ -1,7 +1,8 @@
 import { Column, type ColumnLike, columnSyntax, operandSyntax } from "../column";
-import type { NameOf, OperandPaths, PathsOf } from "../typing/columns";
+import type { OperandPaths, PathsOf } from "../typing/columns";
 import type { TypeLike, ValueOf } from "../typing/schema";
-import { formatCall, namedAfter, parseCall, type TextFormatOptions, type Written } from "./calls";
+import { formatCall, parseCall, type TextFormatOptions, type Written } from "./calls";
+import { TextFormat } from "./text-format";
 
 /** Spark's CSV options. docs/formats.md describes them all. */
 export interface CsvOptions extends TextFormatOptions {
@@ -62,29 +63,8 @@ export function schemaOfCsv<const Sample extends Column | string>(
  * const parsed = records.select(csv.parseColumn("value", "name STRING, age INT"));
  * parsed.select(csv.serializeColumn("value"));
  */
-export class Csv<const Options extends CsvOptions = CsvOptions> {
-  private readonly options: CsvOptions;
-
+export class Csv<const Options extends CsvOptions = CsvOptions> extends TextFormat<Options> {
   constructor(options?: Options) {
-    this.options = { ...options };
-  }
-
-  /**
-   * As `fromCsv`, under the column's own name.
-   * @example new Csv().parseColumn("value", "name STRING, age INT")
-   */
-  parseColumn<const C extends ColumnLike, const Schema extends TypeLike>(
-    column: C,
-    schema: Schema,
-  ): Column<ValueOf<Schema> | null, NameOf<C>, PathsOf<C>> {
-    return new Column(namedAfter(column, fromCsv(column, schema, this.options).syntax));
-  }
-
-  /**
-   * As `toCsv`, under the column's own name.
-   * @example new Csv().serializeColumn("value")
-   */
-  serializeColumn<const C extends ColumnLike>(column: C): Column<Written<Options> | null, NameOf<C>, PathsOf<C>> {
-    return new Column(namedAfter(column, toCsv(column, this.options).syntax));
+    super("csv", options);
   }
 }

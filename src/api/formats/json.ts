@@ -1,8 +1,9 @@
 import { call } from "../../plan/syntax";
 import { Column, type ColumnLike, columnSyntax, operandSyntax } from "../column";
-import type { NameOf, OperandPaths, PathsOf } from "../typing/columns";
+import type { OperandPaths, PathsOf } from "../typing/columns";
 import type { TypeLike, ValueOf } from "../typing/schema";
-import { formatCall, namedAfter, parseCall, type TextFormatOptions, type Written } from "./calls";
+import { formatCall, parseCall, type TextFormatOptions, type Written } from "./calls";
+import { TextFormat } from "./text-format";
 import type { RegistryOptions } from "./registry";
 
 /** Spark's JSON options. docs/formats.md describes them all. */
@@ -96,29 +97,8 @@ export function jsonObjectKeys<const C extends ColumnLike>(column: C): Column<st
  * const parsed = records.select(json.parseColumn("value", "name STRING, age INT"));
  * parsed.select(json.serializeColumn("value"));
  */
-export class Json<const Options extends JsonOptions = JsonOptions> {
-  private readonly options: JsonOptions;
-
+export class Json<const Options extends JsonOptions = JsonOptions> extends TextFormat<Options> {
   constructor(options?: Options) {
-    this.options = { ...options };
-  }
-
-  /**
-   * As `fromJson`, under the column's own name.
-   * @example new Json().parseColumn("value", "name STRING, age INT")
-   */
-  parseColumn<const C extends ColumnLike, const Schema extends TypeLike>(
-    column: C,
-    schema: Schema,
-  ): Column<ValueOf<Schema> | null, NameOf<C>, PathsOf<C>> {
-    return new Column(namedAfter(column, fromJson(column, schema, this.options).syntax));
-  }
-
-  /**
-   * As `toJson`, under the column's own name.
-   * @example new Json().serializeColumn("value")
-   */
-  serializeColumn<const C extends ColumnLike>(column: C): Column<Written<Options> | null, NameOf<C>, PathsOf<C>> {
-    return new Column(namedAfter(column, toJson(column, this.options).syntax));
+    super("json", options);
   }
 }

@@ -1,7 +1,8 @@
 import { Column, type ColumnLike, columnSyntax, operandSyntax } from "../column";
-import type { NameOf, OperandPaths, PathsOf } from "../typing/columns";
+import type { OperandPaths, PathsOf } from "../typing/columns";
 import type { TypeLike, ValueOf } from "../typing/schema";
-import { formatCall, namedAfter, parseCall, type TextFormatOptions, type Written } from "./calls";
+import { formatCall, parseCall, type TextFormatOptions, type Written } from "./calls";
+import { TextFormat } from "./text-format";
 
 /** Spark's XML options. docs/formats.md describes them all. */
 export interface XmlOptions extends TextFormatOptions {
@@ -62,29 +63,8 @@ export function schemaOfXml<const Sample extends Column | string>(
  * const parsed = records.select(xml.parseColumn("value", "name STRING, age INT"));
  * parsed.select(xml.serializeColumn("value"));
  */
-export class Xml<const Options extends XmlOptions = XmlOptions> {
-  private readonly options: XmlOptions;
-
+export class Xml<const Options extends XmlOptions = XmlOptions> extends TextFormat<Options> {
   constructor(options?: Options) {
-    this.options = { ...options };
-  }
-
-  /**
-   * As `fromXml`, under the column's own name.
-   * @example new Xml().parseColumn("value", "name STRING, age INT")
-   */
-  parseColumn<const C extends ColumnLike, const Schema extends TypeLike>(
-    column: C,
-    schema: Schema,
-  ): Column<ValueOf<Schema> | null, NameOf<C>, PathsOf<C>> {
-    return new Column(namedAfter(column, fromXml(column, schema, this.options).syntax));
-  }
-
-  /**
-   * As `toXml`, under the column's own name.
-   * @example new Xml({ rowTag: "person" }).serializeColumn("value")
-   */
-  serializeColumn<const C extends ColumnLike>(column: C): Column<Written<Options> | null, NameOf<C>, PathsOf<C>> {
-    return new Column(namedAfter(column, toXml(column, this.options).syntax));
+    super("xml", options);
   }
 }

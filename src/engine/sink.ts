@@ -42,7 +42,7 @@ export interface SinkProvider {
 export interface EncoderContext {
   readonly environment: Environment;
   readonly rejects: Rejects;
-  /** Carries plain data to the open batch and back. Parcels arrive in the order of these calls. */
+  /** Carries plain data to the open batch and back. Parcels are copied at once, and arrive in order. */
   readonly relay: (parcel: unknown) => Promise<unknown>;
 }
 

@@ -3,7 +3,7 @@ import { type Chunk, takeLineage, takeRows } from "../data/chunk";
 import { rowConverter } from "../data/from-js";
 import { chunkOfValues, type Row, rowReader } from "../data/rows";
 import type { StructType } from "../data/types";
-import type { Value } from "../data/values";
+import { type Value, vectorOf } from "../data/values";
 import { type CallbackNode, schemaOf } from "../plan/nodes";
 import { callbackError } from "../plan/udf";
 import { DataError } from "../support/errors";
@@ -52,10 +52,11 @@ class RowStep {
   }
 
   map(chunk: Chunk, batch: BatchContext): Chunk {
-    const made: Value[][] = [];
+    // Kept by column, so that each row's array dies young. If they outlive a collection, V8 makes them all old.
+    const made = this.output.fields.map((): Value[] => []);
     const parents: number[] = [];
     const add = (values: Value[], row: number): void => {
-      made.push(values);
+      for (let index = 0; index < made.length; index++) made[index].push(values[index]);
       parents.push(row);
     };
     this.eachRow(chunk, batch, (result, row) => {
@@ -66,7 +67,8 @@ class RowStep {
       for (const each of result) converted.push(this.convert(each));
       for (const values of converted) add(values, row);
     });
-    return this.assemble(chunk, made, parents);
+    const columns = this.output.fields.map(({ type }, index) => vectorOf(type, made[index]));
+    return descended({ length: parents.length, columns }, chunk, parents);
   }
 
   async mapAsync(chunk: Chunk, batch: BatchContext): Promise<Chunk> {
@@ -89,11 +91,8 @@ class RowStep {
     batch.environment.signal.throwIfAborted();
     faults.settle(chunk, batch.rejects, rowJson(chunk, this.input.fields));
     const parents = [...results.keys()].sort((a, b) => a - b);
-    return this.assemble(
-      chunk,
-      parents.map((row) => results.get(row)!),
-      parents,
-    );
+    const made = parents.map((row) => results.get(row)!);
+    return descended(chunkOfValues(made, this.output), chunk, parents);
   }
 
   private eachRow(chunk: Chunk, { rejects }: BatchContext, take: (result: unknown, row: number) => void): void {
@@ -109,10 +108,11 @@ class RowStep {
     }
     faults.settle(chunk, rejects, rowJson(chunk, this.input.fields));
   }
+}
 
-  private assemble(chunk: Chunk, made: readonly Value[][], parents: readonly number[]): Chunk {
-    return { ...chunkOfValues(made, this.output), lineage: takeLineage(chunk.lineage, Int32Array.from(parents)) };
-  }
+/** @param parents For each row that was made, the row of `input` that it was made of. */
+function descended(made: Chunk, input: Chunk, parents: readonly number[]): Chunk {
+  return { ...made, lineage: takeLineage(input.lineage, new Int32Array(parents)) };
 }
 
 function isIterable(value: unknown): value is Iterable<unknown> {

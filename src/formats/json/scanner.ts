@@ -51,7 +51,7 @@ export class JsonScanner {
   record(root: Slot, row: number, start: number, end: number): boolean {
     const { bytes } = this;
     this.end = end;
-    const first = skipSpace(bytes, start, end);
+    const first = start < end && bytes[start] === OPEN_OBJECT ? start : skipSpace(bytes, start, end);
     if (first === end || bytes[first] === LOWER_N) return false;
     const at = root.kind === "struct" ? this.struct(root, row, first) : this.value(root, row, first);
     return at === end || (at >= 0 && skipSpace(bytes, at, end) === end);
@@ -62,12 +62,12 @@ export class JsonScanner {
     // A repeated key must replace the whole struct, which is the general reader's business.
     if (this.bytes[start] !== OPEN_OBJECT || nulls[row] === 0) return -1;
     nulls[row] = 0;
-    slot.objects ??= new ObjectScanner(
-      slot,
-      (key, row, at) => this.member(key, row, at, slot.depth + 1),
-      this.patience,
-    );
-    return slot.objects.read(this.bytes, this.view, start, this.end, row);
+    return (slot.objects ??= this.objectScanner(slot)).read(this.bytes, this.view, start, this.end, row);
+  }
+
+  /** Apart from `struct`, since a function with a closure in it allocates on every call. */
+  private objectScanner(slot: Slot): ObjectScanner {
+    return new ObjectScanner(slot, (key, row, at) => this.member(key, row, at, slot.depth + 1), this.patience);
   }
 
   private member(key: Key<Slot>, row: number, start: number, depth: number): number {

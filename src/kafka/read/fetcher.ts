@@ -1,4 +1,5 @@
 import type { Arena } from "../../data/arena";
+import type { BufferPool } from "../buffer-pool";
 import type { Cluster } from "../cluster";
 import type { Address } from "../config";
 import { brokerError, throwIfFailed, Unavailable } from "../errors";
@@ -9,7 +10,6 @@ import { fetchCall, type Fetched, type FetchTarget, type Isolation } from "../pr
 import type { TopicInfo } from "../protocol/metadata";
 import { scanBatches, type Stretch } from "../records/batches";
 import { findTopics } from "../topics";
-import type { BufferPool } from "./buffer-pool";
 import type { SizesByTopic } from "./sizes";
 
 /** The offsets from `from` up to `to`. Plain data, so that another thread can read it. */

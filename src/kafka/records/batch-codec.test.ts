@@ -89,6 +89,12 @@ const record = fc.record(
 );
 const batch = fc.tuple(fc.array(record, { minLength: 1, maxLength: 8 }), fc.constantFrom(...COMPRESSIONS));
 
+test("bytes that spell a NaN are copied as they are", () => {
+  const value = Buffer.from("010000000000f07f" + "fffff7fffffff7ff" + "0000000000000080" + "00", "hex");
+  const batch = encode([{ key: value.subarray(8), value, headers: null }], 0, "none");
+  expect(decode([batch], 0, 1).rows).toMatchObject([{ key: value.subarray(8), value }]);
+});
+
 test("any range of any batches reads back as it was written", () => {
   const base = fc.constantFrom(0, 2 ** 40);
   const property = fc.property(

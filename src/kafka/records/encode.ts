@@ -1,4 +1,5 @@
 import { type BytesVector, bytesVector, type Vector } from "../../data/vector";
+import { BufferPool } from "../buffer-pool";
 import { codecFor, type Compression, COMPRESSIONS } from "./codecs";
 import { At, checksumOf, Flag, LENGTH_END, MAGIC } from "./layout";
 import { murmur2 } from "./murmur2";
@@ -10,6 +11,13 @@ const SHORT = 256;
 const FIXED_BYTES = 2;
 /** The most that a record's own length and its offset can take. */
 export const RECORD_FRAMING = 10;
+
+const memory = new BufferPool();
+
+/** Lets a later batch use the memory of a sealed one that will not be read again. */
+export function releaseBatch(batch: Buffer): void {
+  memory.give(batch);
+}
 
 function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
   return new DataView(buffer, byteOffset, length);
@@ -47,8 +55,10 @@ class Field {
     const source = this.view;
     let done = 0;
     for (; done + 8 < size; done += 8) {
-      view.setInt32(at + done, source.getInt32(from + done, true), true);
-      view.setInt32(at + done + 4, source.getInt32(from + done + 4, true), true);
+      // A double carries eight bytes at once, and exactly, unless they spell a NaN.
+      const word = source.getFloat64(from + done, true);
+      if (Number.isNaN(word)) return at + this.copyOdd(from, size, bytes, at);
+      view.setFloat64(at + done, word, true);
     }
     // The last two words may overlap each other and those before them, which spares a loop that cannot be predicted.
     done = Math.min(done, size - 4);
@@ -125,6 +135,7 @@ export class BatchBuilder {
     const packed = codecFor(compression).compress(plain.subarray(At.RECORDS));
     const shrunk = At.RECORDS + packed.length < plain.length;
     const batch = shrunk ? Buffer.concat([plain.subarray(0, At.RECORDS), packed]) : plain;
+    if (shrunk) memory.give(plain);
     batch.writeBigInt64BE(0n, At.BASE_OFFSET);
     batch.writeInt32BE(batch.length - LENGTH_END, At.LENGTH);
     batch.writeInt32BE(-1, At.LEADER_EPOCH);
@@ -143,8 +154,9 @@ export class BatchBuilder {
   }
 
   private grow(needed: number): void {
-    const grown = Buffer.allocUnsafeSlow(Math.max(this.capacity, 2 * this.bytes.length, this.length + needed));
+    const grown = memory.take(Math.max(this.capacity, 2 * this.bytes.length, this.length + needed));
     this.bytes.copy(grown, 0, 0, this.length);
+    memory.give(this.bytes);
     this.bytes = grown;
     this.view = viewOf(grown);
   }

@@ -4,7 +4,7 @@ import { brokerError, Refused } from "../errors";
 import { describePartition, laneOf, type TopicPartition } from "../partitions";
 import { ErrorCode } from "../protocol/error-codes";
 import type { ProduceEntry } from "../protocol/produce";
-import { type ProducerIdentity, recordCountOf, stampBatch } from "../records/encode";
+import { type ProducerIdentity, recordCountOf, releaseBatch, stampBatch } from "../records/encode";
 import { Outbox } from "./outbox";
 import { retryWrite } from "./retry-write";
 
@@ -59,7 +59,7 @@ export class Producer {
     this.outbox = new Outbox(cluster, identity?.transactionalId);
   }
 
-  /** Takes the batch at once. `drainTo` tells what became of it. */
+  /** Takes the batch at once, and for good. `drainTo` tells what became of it. */
   send(batch: ProduceEntry): void {
     if (this.failure !== undefined) return;
     const lane = this.laneFor(batch);
@@ -101,7 +101,9 @@ export class Producer {
     while (lane.queue.length > 0) {
       await retryWrite(this.cluster, () => this.deliverFirst(lane));
       void lane.inFlight.shift();
-      this.queuedBytes -= lane.queue.shift()?.bytes.length ?? 0;
+      const [{ bytes }] = lane.queue.splice(0, 1);
+      this.queuedBytes -= bytes.length;
+      releaseBatch(bytes);
       this.fillWindow(lane);
       this.wake();
     }

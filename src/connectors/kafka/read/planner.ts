@@ -21,15 +21,15 @@ interface Horizon {
 /** A backlog is worth a look at the size of its records from here on. */
 const WORTH_SAMPLING = 256;
 
-/** A run's first batch of a backlog is this part of a full one, so that output comes soon. The next ones double. */
-const FIRST_PART = 0.1;
+/** A run's first batches of a backlog are these parts of a full one, so that output comes soon. A window needs two. */
+const FIRST_PARTS = [0.2, 0.2, 0.5];
 
 /** Chooses a stream's batches. */
 export class Planner {
   /** While `minOffsetsPerTrigger` holds a batch back: what was seen, and when the batch is due all the same. */
   heldBack: { readonly latest: readonly PartitionOffset[]; readonly dueAt: number } | undefined;
   private lastBatchAt = -Infinity;
-  private part = FIRST_PART;
+  private readonly parts = [...FIRST_PARTS];
   /** Deep in a backlog, the batch after the last is chosen along with it, so that threads can start on it early. */
   private following: { readonly start: OffsetMap; readonly ends: readonly PartitionOffset[] } | undefined;
 
@@ -68,7 +68,7 @@ export class Planner {
     const rationed = ration(await this.withoutTrimmed(backlog), limit);
     if (this.options.maxOffsets !== undefined) return rangeTo(endsOf(rationed), horizon, false);
     const ends = early ?? endsOf(rationed);
-    this.part = Math.min(2 * this.part, 1);
+    this.parts.shift();
     const rest = backlogOf(ends, horizon, until);
     const nextLimit = await this.ownLimit(rest);
     this.following =
@@ -141,7 +141,7 @@ export class Planner {
     );
     const large = [...unknown.values()].filter((ranges) => offsetsIn(ranges) > WORTH_SAMPLING);
     await this.reader.sample(large.map(([first]) => first));
-    return Math.ceil(this.part * batchBound(backlog, recordBytes));
+    return Math.ceil((this.parts.at(0) ?? 1) * batchBound(backlog, recordBytes));
   }
 
   /** Offsets that are gone must not count toward a limit. The read still starts before them, and reports them. */

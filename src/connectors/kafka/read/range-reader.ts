@@ -1,7 +1,7 @@
 import { Arena } from "../../../data/arena";
 import type { Chunk, Usage } from "../../../data/chunk";
+import { BufferPool } from "../../../kafka/buffer-pool";
 import type { Cluster } from "../../../kafka/cluster";
-import { BufferPool } from "../../../kafka/read/buffer-pool";
 import type { Loss, PartitionRange, ReadOptions } from "../../../kafka/read/fetcher";
 import { readRanges } from "../../../kafka/read/read-ranges";
 import { SizesByTopic } from "../../../kafka/read/sizes";

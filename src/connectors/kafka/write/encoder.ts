@@ -1,5 +1,6 @@
 import type { Encoder, EncoderContext } from "../../../engine/sink";
 import type { ProduceEntry } from "../../../kafka/protocol/produce";
+import { releaseBatch } from "../../../kafka/records/encode";
 import type { OutputTopic } from "./destinations";
 import { type Outlet, RowWriter } from "./row-writer";
 import type { SinkOptions } from "./sink-options";
@@ -11,7 +12,10 @@ export type Parcel = { readonly names: readonly string[] } | { readonly batch: P
 export function rowEncoder(options: SinkOptions, { environment, rejects, relay }: EncoderContext): Encoder {
   const outlet: Outlet = {
     resolve: (names) => relay({ names } satisfies Parcel) as Promise<OutputTopic[]>,
-    send: (batch) => void relay({ batch } satisfies Parcel),
+    send: (batch) => {
+      void relay({ batch } satisfies Parcel);
+      releaseBatch(batch.bytes);
+    },
   };
   const rows = new RowWriter(options, outlet, environment.clock, rejects);
   return { write: (chunk) => rows.write(chunk), flush: () => rows.sealAll() };

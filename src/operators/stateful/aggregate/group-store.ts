@@ -135,7 +135,7 @@ export class GroupStore {
         if (groups.size < CHUNK_ROWS && index < page.length - 1) continue;
         if (removes) this.state.evicted(groups.size);
         yield groups;
-        groups = new Groups(this.aggregates);
+        groups = new Groups(this.aggregates, index < page.length - 1 ? groups.size : 0);
       }
     }
   }

@@ -1,8 +1,8 @@
-/** Sizes are rounded up to a multiple of this, so that one response fits where another was. Less is not worth keeping. */
+/** Sizes are rounded up to a multiple of this, so that one buffer fits where another was. Less is not worth keeping. */
 const GRAIN = 256 * 1024;
 const MOST_KEPT = 16 * 1024 * 1024;
 
-/** Memory for fetches. Fresh memory costs a page fault every 4 KB, and brings on the next full collection. */
+/** Memory for fetches and record batches. Fresh memory costs a page fault every 4 KB, and brings on the next full collection. */
 export class BufferPool {
   private readonly lent = new WeakSet<ArrayBufferLike>();
   private readonly spare: ArrayBufferLike[] = [];

@@ -1,8 +1,22 @@
-/** The folders of integration/ that set up servers of their own, and have a script each. */
-export const LONG_SUITES = ["cdc", "faults", "package", "spark"];
+import { availableParallelism } from "node:os";
+
+/** The folders of integration/ that need more than one broker, and have a script each. */
+export const LONG_SUITES = ["browser", "cdc", "faults", "package", "spark"];
 
 export const shared = {
   testEnvironment: "node",
+  // In jest's sandbox, each use of a global is a slow look-up, and the byte-level loops use these all the time.
+  sandboxInjectedGlobals: [
+    "Math",
+    "Number",
+    "BigInt",
+    "String",
+    "Array",
+    "Object",
+    "Buffer",
+    "Uint8Array",
+    "Int32Array",
+  ],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2023", parser: { syntax: "typescript" } } }] },
   moduleNameMapper: {
     "^freshet$": "<rootDir>/src/index.ts",
@@ -12,6 +26,8 @@ export const shared = {
 
 export default {
   testTimeout: 120_000,
+  // Integration tests spend much of their time waiting, so jest need not leave a core free.
+  maxWorkers: Math.min(4, availableParallelism()),
   projects: [
     { ...shared, displayName: "unit", roots: ["<rootDir>/src", "<rootDir>/test"], testMatch: ["**/*.test.ts"] },
     {

@@ -1,12 +1,9 @@
-import { execFileSync } from "node:child_process";
 import { get } from "node:http";
 import { col, Freshet, fromJson, type Monitor, startMonitor, window } from "freshet";
 import { MemoryStream, startStandIn } from "freshet/testing";
-import { chromium } from "playwright-core";
 import { quietLogger } from "../test/support/output";
 import { brokers, eventually, stock } from "./support";
-
-const HOSTILE = `<img src=x onerror="document.title='hacked'">`;
+import { failingQuery } from "./support/failing-query";
 
 let freshet: Freshet;
 let monitor: Monitor;
@@ -28,20 +25,6 @@ const subscribe = (servers: string, topic: string) =>
   freshet.readStream
     .format("kafka")
     .options({ "kafka.bootstrap.servers": servers, subscribe: topic, startingOffsets: "earliest" });
-
-async function failingQuery() {
-  const input = new MemoryStream("text STRING");
-  const query = await input
-    .toDF(freshet)
-    .selectExpr("CAST(text AS INT)")
-    .writeStream.format("memory")
-    .queryName(HOSTILE)
-    .start();
-  return async () => {
-    input.add([[HOSTILE]]);
-    await expect(query.awaitTermination()).rejects.toThrow();
-  };
-}
 
 test("the metrics give counts, lag per partition, batch time, watermark delay and state size", async () => {
   const topic = await stock.createTopic("monitored", 1);
@@ -95,7 +78,7 @@ test("the watermark's delay is measured against the clock", async () => {
 
 test("a job is healthy until a query fails, and ready while one runs", async () => {
   expect(await statuses()).toEqual([200, 503]);
-  const fail = await failingQuery();
+  const fail = await failingQuery(freshet);
   expect(await statuses()).toEqual([200, 200]);
   await fail();
   expect(await statuses()).toEqual([503, 503]);
@@ -116,41 +99,4 @@ test("it is read-only, answers to loopback names alone, and says when its port i
   );
   expect(rebound).toBe(403);
   await expect(startMonitor({ port: monitor.port, freshet })).rejects.toMatchObject({ code: "MONITOR_CANNOT_LISTEN" });
-});
-
-function findBrowser(): string {
-  const path =
-    process.env.CHROME_PATH ??
-    execFileSync("sh", ["-c", "command -v chromium chromium-browser; command -v google-chrome; true"])
-      .toString()
-      .split("\n")[0];
-  if (path === "") throw new Error("This test needs Chromium or Chrome. Install one, or set CHROME_PATH.");
-  return path;
-}
-
-test("in a browser, the page follows a query, shows hostile text as text, and asks no other host", async () => {
-  const fail = await failingQuery();
-  const browser = await chromium.launch({ executablePath: findBrowser(), args: ["--disable-gpu", "--disable-quic"] });
-  try {
-    const page = await browser.newPage();
-    const [requests, complaints]: string[][] = [[], []];
-    page.on("request", (request) => requests.push(request.url()));
-    page.on("console", (message) => complaints.push(message.text()));
-    await page.goto(monitor.url);
-    expect(await page.textContent("h2")).toBe(HOSTILE);
-    expect(await page.locator("svg").count()).toBe(3);
-    expect(await page.textContent(".plan")).toContain("CAST(text AS INT)");
-
-    await fail();
-    expect(await page.textContent(".error")).toContain("<img src=x");
-    expect(await page.locator("img").count()).toBe(0);
-    expect(await page.title()).toBe("Freshet");
-    expect(requests.filter((url) => !url.startsWith(monitor.url))).toEqual([]);
-    expect(complaints).toEqual([]);
-
-    await monitor.stop();
-    await page.locator("#gone").waitFor({ state: "visible" });
-  } finally {
-    await browser.close();
-  }
 });

@@ -31,7 +31,14 @@ export default defineConfig(
   { ignores: ["dist", "coverage", "checkpoints"] },
   js.configs.recommended,
   ts.configs.recommended,
-  { rules: { "no-undef": "off", eqeqeq: "error", "prefer-const": "error" } },
+  {
+    rules: {
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
+      "no-undef": "off",
+      eqeqeq: "error",
+      "prefer-const": "error",
+    },
+  },
   {
     files: ["src/**/*.ts"],
     ignores: ["**/*.test.ts"],

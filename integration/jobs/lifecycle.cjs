@@ -1,5 +1,4 @@
 // A one-batch job whose callback behaves as its first argument says.
-/* eslint-disable @typescript-eslint/no-require-imports */
 const { once } = require("node:events");
 const { MemoryStream } = require("freshet/testing");
 

@@ -12,7 +12,7 @@ test("the manual lists every error code, and no listed code has gone", () => {
     .filter((path) => /(?<!\.test)\.ts$/.test(path))
     .map(read)
     .join();
-  const listed = captured(read("docs/errors.md"), /`([A-Z]+_[A-Z_]+)`/g);
+  const listed = captured(read("docs/errors.md"), /`([A-Z_]+)`/g);
   const raised = captured(source, /new (?:\w+Error|Interrupted)\(\s*"([A-Z_]+)"/g);
   expect(raised.filter((code) => !listed.includes(code))).toEqual([]);
   expect(listed.filter((code) => !source.includes(`"${code}"`))).toEqual([]);

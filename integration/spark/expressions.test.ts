@@ -1,23 +1,9 @@
 import { Freshet, FreshetError } from "freshet";
 import { DIFFERENCES } from "../../test/conformance/differences";
 import { frameOf, loadCases, recordedRows, roundDoubles } from "../../test/conformance/values";
-import { capturedOutput, quietLogger } from "../../test/support/output";
-import { type SparkCluster, startSpark } from "./cluster";
+import { capturedOutput } from "../../test/support/output";
 import { randomExpressions, ROWS, SCHEMA } from "./random-expressions";
-
-const local = new Freshet({ logger: quietLogger() });
-let spark: SparkCluster;
-let remote: Freshet;
-
-beforeAll(async () => {
-  spark = await startSpark();
-  remote = new Freshet({ remote: spark.remote, logger: quietLogger() });
-});
-
-afterAll(async () => {
-  await remote?.stop();
-  await spark?.stop();
-});
+import { local, remote, spark } from "./sessions";
 
 /** Where the two differ on purpose, Spark gives its own answer or Freshet refuses the query before sending it. */
 const cases = loadCases("expressions").filter(({ id }) => !(id in DIFFERENCES));

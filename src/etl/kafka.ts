@@ -5,7 +5,14 @@ import { actionEnvironment } from "../engine/run-batch";
 import { Cluster } from "../kafka/cluster";
 import type { ClusterConfig } from "../kafka/config";
 import { isTopicName, TOPIC_NAME_RULE } from "../kafka/partitions";
-import * as topics from "../kafka/topics";
+import {
+  createTopic,
+  deleteTopic,
+  describeTopic,
+  listTopics,
+  type TopicDescription,
+  type TopicSettings,
+} from "../kafka/topics";
 import { excerpt } from "../support/errors";
 import { mergeOptions, OptionReader, type Options, type OptionValue } from "../support/options";
 import {
@@ -127,9 +134,9 @@ export class Kafka {
    * @example
    * await kafka.createTopic("people", { partitions: 4, config: { "cleanup.policy": "compact" } });
    */
-  async createTopic(topic: string, settings: topics.TopicSettings = {}): Promise<void> {
+  async createTopic(topic: string, settings: TopicSettings = {}): Promise<void> {
     checkSettings("createTopic", settings, ["partitions", "replicationFactor", "config"]);
-    await topics.createTopic(this.client, checkTopic("createTopic", topic), settings);
+    await createTopic(this.client, checkTopic("createTopic", topic), settings);
   }
 
   /**
@@ -139,7 +146,7 @@ export class Kafka {
    * const exists = (await kafka.listTopics()).includes("people");
    */
   async listTopics(): Promise<string[]> {
-    return (await topics.listTopics(this.client)).filter(({ internal }) => !internal).map(({ name }) => name);
+    return (await listTopics(this.client)).filter(({ internal }) => !internal).map(({ name }) => name);
   }
 
   /**
@@ -148,8 +155,8 @@ export class Kafka {
    * @example
    * const { partitions } = await kafka.describeTopic("people");
    */
-  async describeTopic(topic: string): Promise<topics.TopicDescription> {
-    return topics.describeTopic(this.client, checkTopic("describeTopic", topic));
+  async describeTopic(topic: string): Promise<TopicDescription> {
+    return describeTopic(this.client, checkTopic("describeTopic", topic));
   }
 
   /**
@@ -159,7 +166,7 @@ export class Kafka {
    * await kafka.deleteTopic("people");
    */
   async deleteTopic(topic: string): Promise<void> {
-    await topics.deleteTopic(this.client, checkTopic("deleteTopic", topic));
+    await deleteTopic(this.client, checkTopic("deleteTopic", topic));
   }
 
   /**

@@ -1,5 +1,6 @@
 import { defaultFreshet, type Freshet } from "../api/freshet";
 import type * as Server from "./server";
+import type { Monitor } from "./server";
 
 export interface MonitorOptions {
   /** 9464 if unset. 0 takes any free port. */
@@ -17,7 +18,7 @@ export interface MonitorOptions {
  * @example
  * const { url } = await startMonitor({ port: 9464 });
  */
-export async function startMonitor(options: MonitorOptions = {}): Promise<Server.Monitor> {
+export async function startMonitor(options: MonitorOptions = {}): Promise<Monitor> {
   const { port = 9464, host = "127.0.0.1", freshet = defaultFreshet } = options;
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- A job with no monitor does not load it.
   const { serve } = require("./server") as typeof Server;

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { finishTogether } from "../harness/kills";
 import { isShort, rig } from "../harness/rig";
 import { Trial } from "../harness/trial";
@@ -33,8 +34,9 @@ if (!isShort) {
     await trial.feed(BATCHES);
     const job = trial.start();
     await job.advances();
-    await rig.proxy.hold(trial, "Produce", "reply");
+    await sleep(job.lastBatchMs / 4);
     await job.kill();
+    expect(trial.isBehind(job)).toBe(true);
     await trial.expectExactAfter(trial.start());
   });
 }

@@ -116,6 +116,17 @@ describe("steps", () => {
     expect(await capturedOutput(() => frame.show())).toContain("|  2|  3|");
   });
 
+  test("long chains run, and one past the limit is refused", async () => {
+    const one: DataFrame = createDataFrame([[0]], "n INT");
+    const chain = (length: number, step: (frame: DataFrame) => DataFrame) =>
+      Array.from({ length }).reduce<DataFrame>(step, one);
+    const increment = (frame: DataFrame) => frame.withColumn("n", col("n").plus(1));
+    expect(await chain(990, increment).collect()).toEqual([{ n: 990 }]);
+    expect(await chain(1500, (frame) => frame.union(one)).count()).toBe(1501);
+    expect(await chain(190, (frame) => one.union(frame)).count()).toBe(191);
+    expect(() => chain(1500, increment)).toThrow(/more than 1000 steps/);
+  });
+
   test("a wrong column throws at once, with the nearest name and the list", () => {
     expect(() => untyped.select("salary")).toThrow(
       'There is no column "salary". Did you mean "salario"? The columns are: id, nome, salario.',

@@ -3,6 +3,7 @@ import { formatSchemaTree } from "../data/schema-tree";
 import type { StructType } from "../data/types";
 import { callbackStep, filter, limit } from "../plan/build";
 import { drop, qualify, rename, withColumns } from "../plan/columns";
+import { checkDepth } from "../plan/depth";
 import { explain } from "../plan/explain";
 import { findColumn, sameName } from "../plan/lookup";
 import { type Plan, schemaOf } from "../plan/nodes";
@@ -355,6 +356,6 @@ export class DataFrame<
 
   /** @internal */
   next<Next>(plan: Plan): DataFrame<Next> {
-    return new DataFrame(this.session, plan);
+    return new DataFrame(this.session, checkDepth(plan));
   }
 }

@@ -8,6 +8,9 @@ import { stage } from "./pipeline";
 
 type Step = (chunk: Chunk, batch: BatchContext) => Chunk;
 
+/** Synchronous steps that follow one another share one RxJS operator, since each would take several stack frames. */
+const chains = new WeakMap<Operator, { readonly input: Operator; readonly steps: readonly Step[] }>();
+
 /** An operator that makes one chunk of each. It is synchronous unless one of its expressions may have to wait. */
 export function perChunk(input: Operator, expressions: readonly Expression[], step: Step): Operator {
   if (expressions.some((expression) => contains(expression, (part) => part.kind === "call" && part.waits))) {
@@ -16,11 +19,21 @@ export function perChunk(input: Operator, expressions: readonly Expression[], st
         for await (const chunk of chunks) yield await whenReady(() => step(chunk, batch));
       });
   }
-  return (batch) => (valve) =>
-    input(batch)(valve).pipe(
-      map((chunk) => inArena(chunk.lineage?.input.arena, () => step(chunk, batch))),
-      filter((chunk) => chunk.length > 0),
-    );
+  const earlier = chains.get(input) ?? { input, steps: [] };
+  const chain = { input: earlier.input, steps: [...earlier.steps, step] };
+  const operator: Operator = (batch) => (valve) =>
+    chain
+      .input(batch)(valve)
+      .pipe(
+        map((chunk) => inArena(chunk.lineage?.input.arena, () => applyAll(chain.steps, chunk, batch))),
+        filter((chunk) => chunk.length > 0),
+      );
+  chains.set(operator, chain);
+  return operator;
+}
+
+function applyAll(steps: readonly Step[], first: Chunk, batch: BatchContext): Chunk {
+  return steps.reduce((chunk, step) => (chunk.length === 0 ? chunk : step(chunk, batch)), first);
 }
 
 /** Evaluates again each time that a kernel has fetched what it lacked. */

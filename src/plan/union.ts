@@ -56,7 +56,14 @@ function unite(left: Plan, right: Plan, pairs: readonly Pair[]): Plan {
     });
     return project(input, columns);
   });
-  return { kind: "union", inputs, output, streaming: left.streaming };
+  // A chain of unions stays one node, however long it grows.
+  const extendsLeft = left.kind === "union" && output.every(({ id }, index) => id === left.output[index]?.id);
+  return {
+    kind: "union",
+    inputs: extendsLeft ? [...left.inputs, inputs[1]] : inputs,
+    output,
+    streaming: left.streaming,
+  };
 }
 
 /** It keeps the identity of the left column where it can, so that `left.col(name)` still finds it. */

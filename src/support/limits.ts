@@ -12,6 +12,8 @@ export const LIMITS = {
   expressionDepth: 500,
   /** All the operators, calls, names and literals in one expression. */
   expressionSize: 100_000,
+  /** The steps of a frame, one after another. */
+  planDepth: 1000,
   /** The sliding windows that hold one instant. */
   windowOverlap: 100_000,
 } as const;

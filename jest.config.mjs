@@ -6,17 +6,7 @@ export const LONG_SUITES = ["browser", "cdc", "faults", "package", "spark"];
 export const shared = {
   testEnvironment: "node",
   // In jest's sandbox, each use of a global is a slow look-up, and the byte-level loops use these all the time.
-  sandboxInjectedGlobals: [
-    "Math",
-    "Number",
-    "BigInt",
-    "String",
-    "Array",
-    "Object",
-    "Buffer",
-    "Uint8Array",
-    "Int32Array",
-  ],
+  sandboxInjectedGlobals: ["Math", "Number", "BigInt", "String", "Array", "Object", "Uint8Array", "Int32Array"],
   transform: { "\\.ts$": ["@swc/jest", { jsc: { target: "es2023", parser: { syntax: "typescript" } } }] },
   moduleNameMapper: {
     "^freshet$": "<rootDir>/src/index.ts",

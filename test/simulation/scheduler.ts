@@ -33,7 +33,9 @@ export class Scheduler implements Clock {
     const done = () => (isDone = true);
     work.then(done, done);
     for (let turn = 0; ; turn++) {
-      await setImmediate();
+      // Code that only gives the event loop a turn has not come to rest.
+      do await setImmediate();
+      while (process.getActiveResourcesInfo().includes("Immediate"));
       if (isDone) return work;
       while (this.events.length > 0 && this.events.at(-1)!.run === undefined) this.events.pop();
       if (this.events.length === 0) throw new Error("Everything waits, and nothing will happen.");

@@ -1,5 +1,4 @@
 // Runs the queries that its argument describes, and says how far each has read. It drains them when its input closes.
-/* eslint-disable @typescript-eslint/no-require-imports */
 const { once } = require("node:events");
 const { Freshet, fromJson, window } = require("freshet");
 

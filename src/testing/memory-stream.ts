@@ -33,7 +33,8 @@ export class MemoryStream<const Schema extends SchemaLike = string> {
    * The stream as a frame.
    * @example input.toDF(new Freshet({ clock }))
    */
-  toDF({ session }: Freshet = defaultFreshet): DataFrame<RowOf<Schema>> {
+  toDF(freshet: Freshet = defaultFreshet): DataFrame<RowOf<Schema>> {
+    const { session } = freshet;
     this.timeZone = session.settings.timeZone;
     return new DataFrame(session, sourcePlan(this.spec));
   }

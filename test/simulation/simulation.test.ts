@@ -14,6 +14,10 @@ test(`output, state and dead letters are exact under the faults of ${SEEDS} seed
   expect([...seen]).toEqual(expect.arrayContaining([...PROCESS_FAULTS, ...NETWORK_FAULTS, ...refusals]));
 }, 300_000);
 
+test("a disk that fails as a job is replaced is reported as the disk's failure", async () => {
+  expect(await simulate(1411)).toMatchObject({ faults: ["second instance", "disk error"], refusals: ["DISK_FULL"] });
+});
+
 test("a seed replays step for step", async () => {
   const steps = async () => (await simulate(29)).trace.map((line) => line.replace(/[\da-f]{8}[\da-f-]*/g, "…"));
   expect(await steps()).toEqual(await steps());

@@ -91,8 +91,12 @@ export class FileLedger implements Ledger {
     try {
       return await operations();
     } catch (error) {
-      const newest = await this.newestNumber().catch(() => -1);
-      throw this.workspace !== undefined && newest > this.last ? this.replaced() : writeFailure(this.root, error);
+      if (this.workspace === undefined) throw writeFailure(this.root, error);
+      // The first error may only mean a lost race. A failure to find that out is surely the disk's.
+      const newest = await this.newestNumber().catch((cause: unknown) => {
+        throw writeFailure(this.root, cause);
+      });
+      throw newest > this.last ? this.replaced() : writeFailure(this.root, error);
     }
   }
 

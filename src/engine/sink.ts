@@ -42,8 +42,11 @@ export interface SinkProvider {
 export interface EncoderContext {
   readonly environment: Environment;
   readonly rejects: Rejects;
-  /** Carries plain data to the open batch and back. Parcels are copied at once, and arrive in order. */
-  readonly relay: (parcel: unknown) => Promise<unknown>;
+  /**
+   * Carries plain data to the open batch and back, in order. A parcel is copied at once, but for shared memory, which
+   * must stay as it is until the answer.
+   */
+  readonly relay: (parcel: unknown, bytes: number) => Promise<unknown>;
 }
 
 export interface Encoder {

@@ -7,11 +7,12 @@ export class BufferPool {
   private readonly lent = new WeakSet<ArrayBufferLike>();
   private readonly spare: ArrayBufferLike[] = [];
 
+  constructor(private readonly allocate = (size: number): ArrayBufferLike => Buffer.allocUnsafeSlow(size).buffer) {}
+
   take(size: number): Buffer {
     if (size < GRAIN) return Buffer.allocUnsafeSlow(size);
     const index = this.spare.findIndex(({ byteLength }) => byteLength >= size);
-    const [memory = Buffer.allocUnsafeSlow(Math.ceil(size / GRAIN) * GRAIN).buffer] =
-      index < 0 ? [] : this.spare.splice(index, 1);
+    const [memory = this.allocate(Math.ceil(size / GRAIN) * GRAIN)] = index < 0 ? [] : this.spare.splice(index, 1);
     this.lent.add(memory);
     return Buffer.from(memory, 0, size);
   }

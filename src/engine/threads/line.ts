@@ -18,9 +18,13 @@ export class Line {
   }
 
   ask(report: Report): Promise<unknown> {
-    const bytes = this.tell(report);
-    this.unansweredBytes += bytes;
-    return new Promise((resolve) => this.unanswered.push({ bytes, resolve }));
+    return this.awaitAnswer(this.tell(report));
+  }
+
+  /** A parcel is posted as it is, so that its shared memory is not copied. */
+  relay(parcel: unknown, bytes: number): Promise<unknown> {
+    this.port.postMessage({ kind: "parcel", parcel } satisfies Report);
+    return this.awaitAnswer(bytes);
   }
 
   answer(value: unknown): void {
@@ -33,5 +37,10 @@ export class Line {
   /** Resolves when no more than so many bytes of reports are unanswered. */
   async drainTo(bytes: number): Promise<void> {
     while (this.unansweredBytes > bytes) await new Promise<void>((resolve) => this.waiters.push(resolve));
+  }
+
+  private awaitAnswer(bytes: number): Promise<unknown> {
+    this.unansweredBytes += bytes;
+    return new Promise((resolve) => this.unanswered.push({ bytes, resolve }));
   }
 }

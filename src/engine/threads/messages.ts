@@ -1,5 +1,5 @@
-// What passes between a query's main thread and a worker. Whatever may hold a Buffer goes through `v8.serialize`, which
-// keeps it one. Nothing is transferred: once any buffer has been detached, V8 checks every access to every typed array.
+// What passes between a query's main thread and a worker. All but a sink's parcels goes through `v8.serialize`, which
+// keeps a Buffer one. Nothing is transferred: once a buffer has been detached, V8 checks every access to a typed array.
 
 import type { RawRecord } from "../../data/chunk";
 import type { Finding } from "../../operators/fragment";

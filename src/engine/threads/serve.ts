@@ -77,7 +77,7 @@ class Hand {
         }
       }
     }
-    const relay = (parcel: unknown): Promise<unknown> => line.ask({ kind: "parcel", parcel });
+    const relay = (parcel: unknown, bytes: number): Promise<unknown> => line.relay(parcel, bytes);
     const encoder = sink && this.connectors.sinkProvider(sink.format).encoder?.(sink, { environment, rejects, relay });
 
     const batch = { environment, batchId: -1, time, read, backlog: () => [], rejects, isDivisible: true };

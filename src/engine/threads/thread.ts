@@ -25,7 +25,9 @@ export class Thread {
     job: Job,
     private readonly environment: Environment,
   ) {
-    worker.on("message", (bytes: Uint8Array) => this.receive(deserialize(bytes) as FromWorker));
+    worker.on("message", (message: Report | Uint8Array) =>
+      this.receive("kind" in message ? message : (deserialize(message) as FromWorker)),
+    );
     worker.on("error", (error) => this.end(crashed(messageOf(error))));
     worker.on("exit", (code) => this.end(crashed(`it exited with code ${code}`)));
     worker.unref();

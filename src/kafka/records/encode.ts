@@ -19,6 +19,13 @@ export function releaseBatch(batch: Buffer): void {
   memory.give(batch);
 }
 
+/** A sealed batch from another thread, in memory that this one can release. */
+export function adoptBatch(batch: Uint8Array): Buffer {
+  const own = memory.take(batch.length);
+  own.set(batch);
+  return own;
+}
+
 function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
   return new DataView(buffer, byteOffset, length);
 }

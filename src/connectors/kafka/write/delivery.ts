@@ -1,4 +1,5 @@
 import type { Chunk } from "../../../data/chunk";
+import { adoptBatch } from "../../../kafka/records/encode";
 import type { Rejects } from "../../../operators/context";
 import type { Clock } from "../../../support/clock";
 import { Turns } from "../../../support/turns";
@@ -41,7 +42,7 @@ export class Delivery {
     let topics: OutputTopic[] = [];
     await this.epoch.guard(async () => {
       if ("names" in parcel) topics = await this.resolve(parcel.names);
-      else producer.send(parcel.batch);
+      else producer.send({ ...parcel, bytes: adoptBatch(parcel.bytes) });
       await producer.drainTo(QUEUED_BYTES);
     });
     return topics;

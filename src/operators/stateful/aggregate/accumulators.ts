@@ -28,7 +28,7 @@ export class Accumulators {
   /** Makes sure that there are this many groups. */
   reserve(count: number): void {
     if (count <= this.capacity) return;
-    this.capacity = Math.max(count, this.capacity * 2, FIRST_CAPACITY);
+    this.capacity = Math.max(count + (count >> 4), this.capacity * 2, FIRST_CAPACITY);
     for (const accumulator of this.all) accumulator.grow(this.capacity);
   }
 

@@ -33,6 +33,8 @@ interface Pane {
 export class GroupStore {
   private readonly timeline: Timeline;
   private readonly out = new ByteWriter();
+  /** How many groups were last read at once: a fair guess at the next. */
+  private lastRead = 0;
 
   constructor(
     private readonly state: OperatorState,
@@ -128,14 +130,16 @@ export class GroupStore {
 
   private async *groupsIn(pages: AsyncIterable<readonly Entry[]>, removes: boolean): AsyncGenerator<Groups> {
     for await (const page of pages) {
-      let groups = new Groups(this.aggregates);
+      let groups: Groups | undefined;
       for (const [index, [key, value]] of page.entries()) {
+        groups ??= new Groups(this.aggregates, this.lastRead);
         this.readEntry(key, value, groups);
         if (removes) this.state.change(key, value, undefined);
         if (groups.size < CHUNK_ROWS && index < page.length - 1) continue;
         if (removes) this.state.evicted(groups.size);
+        this.lastRead = groups.size;
         yield groups;
-        groups = new Groups(this.aggregates, index < page.length - 1 ? groups.size : 0);
+        groups = undefined;
       }
     }
   }

@@ -1,4 +1,5 @@
-import { type ByteReader, viewOf } from "../../../data/encoding/primitives";
+import { ByteWriter } from "../../../data/byte-writer";
+import { ByteReader, viewOf } from "../../../data/encoding/primitives";
 import type { EncodedRows } from "../../../data/encoding/row-encoder";
 import type { Vector } from "../../../data/vector";
 import { KeyTable } from "../store/key-table";
@@ -40,6 +41,18 @@ export class Groups {
     const group = this.keys.intern(view, start, end);
     this.accumulators.reserve(this.size);
     this.accumulators.merge(group, state);
+  }
+
+  /** Takes in the groups of earlier rows. */
+  mergeAll({ keys, accumulators }: Groups): void {
+    const out = new ByteWriter();
+    let state = new ByteReader(out.bytes, 0, out.dataView);
+    for (let group = 0; group < keys.size; group++) {
+      out.length = state.position = 0;
+      accumulators.write(group, out);
+      if (state.bytes !== out.bytes) state = new ByteReader(out.bytes, 0, out.dataView);
+      this.merge(keys.view, keys.offsets[group], keys.offsets[group + 1], state);
+    }
   }
 
   /** Adds a group whose key no other has, only to read its results. */

@@ -16,7 +16,7 @@ interface Packed {
 }
 
 export function packSubtotal({ lane, groups }: Subtotal): Subtotal {
-  return { lane, groups: pack(groups) };
+  return { lane, groups: groups instanceof Groups ? pack(groups) : groups };
 }
 
 /**
@@ -31,15 +31,19 @@ export function totalOf(subtotals: readonly Subtotal[], aggregates: readonly Bou
   );
   // What is merged counts as earlier, so the last lane goes in first.
   for (const { groups } of subtotals.toSorted((a, b) => (a.lane < b.lane ? 1 : -1))) {
-    for (const each = new PackedGroups(pack(groups).packed); each.next();) {
-      total.merge(each.view, each.keyStart, each.keyEnd, each.state);
-    }
+    if (groups instanceof Groups) total.mergeAll(groups);
+    else mergePacked(groups, total);
   }
   return total;
 }
 
-function pack(groups: Groups | Packed): Packed {
-  if (!(groups instanceof Groups)) return groups;
+function mergePacked({ packed }: Packed, total: Groups): void {
+  for (const each = new PackedGroups(packed); each.next();) {
+    total.merge(each.view, each.keyStart, each.keyEnd, each.state);
+  }
+}
+
+function pack(groups: Groups): Packed {
   const out = new ByteWriter(1 + groups.keys.offsets[groups.size] + 2 * groups.size + groups.accumulators.bytes);
   out.byte(FORM.packed);
   for (let group = 0; group < groups.size; group++) packGroup(out, groups, group);

@@ -1,14 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { cpSync } from "node:fs";
-import { eventually, stock, temporaryFolder, uniqueName } from "./support";
+import { stock, temporaryFolder, uniqueName } from "./support";
 import { type KafkaOptions, kafkaSession } from "./support/kafka-frames";
 
 const numbers = (count: number) => Array.from({ length: count }, (_, index) => String(index));
 const HEADERS = "headers ARRAY<STRUCT<key: STRING, value: BINARY>>";
 
-/** A commit is answered before its markers reach the partitions. */
-const expectValues = (topic: string, values: unknown[]) =>
-  eventually(async () => expect(await stock.values(topic)).toEqual(values), 20_000);
+const expectValues = async (topic: string, values: unknown[]) => expect(await stock.values(topic)).toEqual(values);
 
 async function topicWith(values: string[]) {
   const topic = await stock.createTopic("input");
@@ -94,6 +92,33 @@ describe("a batch write", () => {
   });
 });
 
+test("what was written can be read as soon as save, processAllAvailable or awaitTermination resolves", async () => {
+  const [input, topic] = [await topicWith(["a"]), await stock.createTopic("sink", 64)];
+  const spread = "explode(sequence(0, 63)) AS partition";
+  const { freshet, connection } = kafkaSession();
+  const count = () =>
+    freshet.read
+      .format("kafka")
+      .options({ ...connection, subscribe: topic })
+      .load()
+      .count();
+
+  const rows = freshet.createDataFrame([["a"]], "value STRING").selectExpr("value", spread);
+  await rows.write
+    .format("kafka")
+    .options({ ...connection, topic })
+    .save();
+  expect(await count()).toBe(64);
+
+  const query = await copier(input, { topic }, ["value", spread]).start();
+  await query.processAllAvailable();
+  expect(await count()).toBe(128);
+  await query.stop();
+
+  await drain(copier(input, { topic }, ["value", spread]));
+  expect(await count()).toBe(192);
+});
+
 describe("a stream", () => {
   test.each(["exactly-once", "at-least-once"])(
     "creates its topic, and resumes without repeating: %s",
@@ -137,9 +162,10 @@ describe("a stream", () => {
     cpSync(checkpointLocation, copy, { recursive: true });
     const old = await copier(input, { topic, checkpointLocation }).start();
     const replaced = expect(old.awaitTermination()).rejects.toMatchObject({ code: "QUERY_REPLACED" });
-    await copier(input, { topic, checkpointLocation: copy }).start();
+    const successor = await copier(input, { topic, checkpointLocation: copy }).start();
     await stock.produce(input, ["b"]);
     await replaced;
+    await successor.processAllAvailable();
     await expectValues(topic, ["a", "b"]);
   });
 

@@ -76,6 +76,8 @@ export interface Sink {
   readonly ledger?: Ledger;
   /** One batch is open at a time. */
   begin(batchId: number, rejects: Rejects): SinkBatch;
+  /** For a sink whose commits take a moment to show: resolves once they do. It never rejects, or waits long. */
+  visible?(): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -104,7 +104,7 @@ export class StreamLoop {
 
   /** Asks the sources what they have, and tells those who wait for it if there is nothing left to do. */
   private async look(): Promise<Offer> {
-    const { checkpoint, sources } = this.parts;
+    const { checkpoint, sources, sink, outbox } = this.parts;
     const drainers = [...this.drainers];
     this.rest.settle();
     const offer = await this.control.abandonable(() =>
@@ -112,6 +112,7 @@ export class StreamLoop {
     );
     for (const drainer of drainers) {
       if (this.isWorthABatch(offer, drainer.askedAt)) continue;
+      await Promise.all([sink.visible?.(), outbox?.sink.visible?.()]);
       this.drainers.delete(drainer);
       drainer.resolve();
     }

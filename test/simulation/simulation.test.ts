@@ -15,7 +15,13 @@ test(`output, state and dead letters are exact under the faults of ${SEEDS} seed
 }, 300_000);
 
 test("a disk that fails as a job is replaced is reported as the disk's failure", async () => {
-  expect(await simulate(1411)).toMatchObject({ faults: ["second instance", "disk error"], refusals: ["DISK_FULL"] });
+  const { failure, faults, refusals } = await simulate(1411);
+  expect([failure, faults[0], faults[1], refusals[0]]).toEqual([
+    undefined,
+    "second instance",
+    "disk error",
+    "DISK_FULL",
+  ]);
 });
 
 test("a seed replays step for step", async () => {

@@ -31,7 +31,7 @@ export class Outbox {
   constructor(
     private readonly spec: DeadLetterSpec,
     private readonly checkpoint: Checkpoint,
-    private readonly sink: Sink,
+    readonly sink: Sink,
     readonly keeper: LedgerKeeper | undefined,
     private readonly pageBytes = PAGE_BYTES,
   ) {}

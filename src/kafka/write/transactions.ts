@@ -8,6 +8,7 @@ import { ErrorCode, isProducerLost } from "../protocol/error-codes";
 import { request } from "../protocol/kafkajs";
 import type { ProducerIdentity } from "../records/encode";
 import { retryWrite } from "./retry-write";
+import { awaitVisible } from "./visibility";
 
 /** A request that decides a transaction went unanswered. Only a new epoch can tell what became of it. */
 export class OutcomeUnknown extends ConnectionError {}
@@ -37,7 +38,9 @@ export class Transactions {
   openedAt: number | undefined;
   private readonly coordinator: Coordinated;
   private readonly fields: { transactionalId: string; producerId: string; producerEpoch: number };
-  private readonly enlisted = new Map<string, Promise<void>>();
+  private readonly enlisted = new Map<string, TopicPartition & { readonly added: Promise<void> }>();
+  /** The partitions of the last commit, until it is known to show. A transaction begins only once the last does. */
+  private unseen: TopicPartition[] = [];
   private gathering: { readonly partitions: TopicPartition[]; readonly added: Promise<void> } | undefined;
   private last: Promise<unknown> = Promise.resolve();
   private failure: { readonly error: unknown } | undefined;
@@ -60,13 +63,13 @@ export class Transactions {
   enlist({ topic, partition }: TopicPartition): Promise<void> {
     const lane = laneOf({ topic, partition });
     const known = this.enlisted.get(lane);
-    if (known !== undefined) return known;
+    if (known !== undefined) return known.added;
     if (this.gathering === undefined) {
       const partitions: TopicPartition[] = [];
       this.gathering = { partitions, added: this.inTurn(() => this.addPartitions(partitions)) };
     }
     this.gathering.partitions.push({ topic, partition });
-    this.enlisted.set(lane, this.gathering.added);
+    this.enlisted.set(lane, { topic, partition, added: this.gathering.added });
     return this.gathering.added;
   }
 
@@ -101,8 +104,14 @@ export class Transactions {
       );
       this.mayAbort = true;
       this.openedAt = undefined;
+      this.unseen = [...this.enlisted.values()];
       this.enlisted.clear();
     });
+  }
+
+  /** Resolves when readers can see what was committed, or after a moment. */
+  visible(): Promise<void> {
+    return awaitVisible(this.cluster, this.unseen.splice(0));
   }
 
   /** Spends the epoch because of a failure. */

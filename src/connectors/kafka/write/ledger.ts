@@ -59,6 +59,10 @@ export class KafkaLedger implements Ledger {
     });
   }
 
+  async visible(): Promise<void> {
+    await this.fenced?.transactions?.visible();
+  }
+
   /**
    * Call it before a batch's first record, with topics that exist. Where rows name their topics, the marker has had
    * nowhere to go until now. It is committed first, or a crash in this batch would leave its outcome in doubt.

@@ -26,6 +26,7 @@ export async function save(options: SinkOptions, chunks: AsyncIterable<Chunk>, r
     for await (const chunk of chunks) await delivery.write(chunk);
     await delivery.flush();
     await epoch.guard(async () => transactions?.commit(true)).catch(doubt);
+    await transactions?.visible();
   } catch (error) {
     await epoch?.abort();
     if (!(error instanceof Interrupted)) throw error;

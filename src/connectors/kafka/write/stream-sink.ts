@@ -67,7 +67,12 @@ export class KafkaStreamSink implements Sink {
     };
   }
 
+  async visible(): Promise<void> {
+    await this.ledger?.visible();
+  }
+
   async close(): Promise<void> {
+    await this.visible();
     this.cluster.close();
   }
 

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { cpSync } from "node:fs";
-import { stock, temporaryFolder, uniqueName } from "./support";
+import { eventually, stock, temporaryFolder, uniqueName } from "./support";
 import { type KafkaOptions, kafkaSession } from "./support/kafka-frames";
 
 const numbers = (count: number) => Array.from({ length: count }, (_, index) => String(index));
@@ -60,7 +60,7 @@ describe("a batch write", () => {
     const placed = async (topic: string) =>
       (await stock.read(topic)).map(({ partition, value }) => `${partition} ${value}`);
     const expected = await placed(theirs);
-    await eventually(async () => expect(await placed(ours)).toEqual(expected));
+    expect(await placed(ours)).toEqual(expected);
   });
 
   test.each(["gzip", "snappy", "lz4", "zstd"])("writes %s that the broker can unpack", async (codec) => {

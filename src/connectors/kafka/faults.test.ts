@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import type { Notebook } from "../../checkpoint/notebook";
 import { chunkOf } from "../../data/rows";
 import { parseSchema } from "../../data/schema-parser";
@@ -170,4 +171,25 @@ test("a broker that cannot be reached is named once patience runs out", async ()
   world.fault = () => "request";
   await expect(open()).rejects.toMatchObject({ code: "KAFKA_UNAVAILABLE", message: expect.stringContaining(":9092") });
   expect(world.skipped).toBeLessThan(30_000);
+});
+
+test.each(["save", "close"])("%s waits for a commit that is slow to reach its partition", async (step) => {
+  const { world, broker, open, save, read } = setUp();
+  broker.topics.create("out", 1);
+  const log = broker.topics.log("out", 0);
+  const deliver = log.endTransaction.bind(log);
+  log.endTransaction = (...marker) => {
+    let asked = 0;
+    world.fault = (name) => {
+      if (name === "ListOffsets" && ++asked === 10) deliver(...marker);
+      return false;
+    };
+  };
+  if (step === "save") await save(Readable.from([chunk(["a"])]));
+  else {
+    const sink = await open();
+    await runBatch(sink, 0, ["a"]);
+    await sink.close();
+  }
+  expect(await read()).toEqual(["a"]);
 });

@@ -20,6 +20,10 @@ export abstract class CellAccumulator implements Accumulator {
     this.cells = grown;
   }
 
+  clear(): void {
+    this.cells.fill(0);
+  }
+
   write(group: number, out: ByteWriter): void {
     for (let cell = 0; cell < this.width; cell++) writeDouble(out, this.cells[group * this.width + cell]);
   }

@@ -30,6 +30,8 @@ export interface Accumulator {
   readonly bytes: number;
   /** Makes room for the groups below `capacity`. A new group has seen no row. */
   grow(capacity: number): void;
+  /** Starts all groups afresh in the same memory. Only for one whose results never point into that. */
+  clear?(): void;
   /** Adds each row of `args` to the group at the same index of `groups`. */
   add(groups: Int32Array, args: readonly Vector[]): void;
   /** These bytes are stored in checkpoints: changing them means a new `ENCODING_VERSION`. */

@@ -226,9 +226,9 @@ test("aborted records are hidden, when the list is out of order and the fetch st
 
 test("large batches are split, and small compressed ones joined, into chunks of a useful size", () => {
   const many = (count: number) => Array<Plain>(count).fill(text("the same again"));
-  expect(decode([encode(many(10_000))]).chunks.map(({ length }) => length)).toEqual([4096, 5904]);
-  const small = Array.from({ length: 30 }, (_, index) => encode(many(100), 100 * index, "lz4"));
-  expect(decode(small).chunks.map(({ length }) => length)).toEqual([2100, 900]);
+  expect(decode([encode(many(40_000))]).chunks.map(({ length }) => length)).toEqual([16_384, 23_616]);
+  const small = Array.from({ length: 30 }, (_, index) => encode(many(400), 400 * index, "lz4"));
+  expect(decode(small).chunks.map(({ length }) => length)).toEqual([8400, 3600]);
 });
 
 test.each([

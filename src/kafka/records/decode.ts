@@ -1,5 +1,4 @@
 import { chunkArray } from "../../data/arena";
-import { CHUNK_ROWS } from "../../data/chunk";
 import { type BytesVector, bytesVector } from "../../data/vector";
 import { type FreshetError, messageOf } from "../../support/errors";
 import { LIMITS } from "../../support/limits";
@@ -28,10 +27,12 @@ interface Run {
   readonly batches: readonly Batch[];
 }
 
+/** More than other sources give. Each chunk's bytes push an aggregate's table out of the cache, so fewer are cheaper. */
+const CHUNK_RECORDS = 16_384;
 /** Small compressed batches are joined up to this size, so that they do not make small chunks. */
 const JOINED_BYTES = 2 * 1024 * 1024;
 
-/** The records of a stretch, about `CHUNK_ROWS` at a time. Batches are decompressed only as they are reached. */
+/** The records of a stretch, about `CHUNK_RECORDS` at a time. Batches are decompressed only as they are reached. */
 export function* decodeRecords(stretch: Stretch): Generator<Records, void> {
   for (const run of runsOf(stretch)) {
     const scanner = new RecordScanner(stretch, run);
@@ -50,7 +51,7 @@ function* runsOf(stretch: Stretch): Generator<Run, void> {
     parts.push(part);
     batches.push({ ...batch, start: size, end: (size += part.length) });
     rows += batch.count;
-    if (rows < CHUNK_ROWS / 2 && size < JOINED_BYTES && batch !== stretch.batches.at(-1)) continue;
+    if (rows < CHUNK_RECORDS / 2 && size < JOINED_BYTES && batch !== stretch.batches.at(-1)) continue;
     yield { bytes: parts.length === 1 ? part : Buffer.concat(parts, size), batches };
     [parts, batches, size, rows] = [[], [], 0, 0];
   }
@@ -92,7 +93,7 @@ class RecordScanner extends VarintReader {
   }
 
   next(): Records {
-    const capacity = this.left < 1.5 * CHUNK_ROWS ? this.left : CHUNK_ROWS;
+    const capacity = this.left < 1.5 * CHUNK_RECORDS ? this.left : CHUNK_RECORDS;
     const columns = new Columns(capacity);
     for (let room = capacity; room > 0;) {
       if (this.leftInBatch === 0) ({ count: this.leftInBatch, start: this.at } = this.batches[++this.index]);

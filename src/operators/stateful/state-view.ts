@@ -1,7 +1,6 @@
 import type { StateStore } from "../../checkpoint/state-store";
 import type { RowFaults } from "../../data/faults";
 import { parseSchema, parseType } from "../../data/schema-parser";
-import { takeInts } from "../../data/take";
 import { type DataType, type Field, field, TIMESTAMP } from "../../data/types";
 import { type Value, vectorOf } from "../../data/values";
 import type { Vector } from "../../data/vector";
@@ -64,10 +63,10 @@ async function* readGroups(
   aggregates: readonly BoundAggregate[],
 ): AsyncGenerator<StateRows> {
   const stored = new StoredKeys(types, timeKey, duration);
-  for await (const { keys, accumulators, size } of new GroupStore(state, aggregates, timeKey >= 0).all()) {
-    for (const groups of rangesOf(size)) {
-      const key = stored.decode(keys.bytes, takeInts(keys.offsets, groups));
-      yield { length: groups.length, key, value: accumulators.results(groups, THROW) };
+  for await (const groups of new GroupStore(state, aggregates, timeKey >= 0).all()) {
+    for (const range of rangesOf(groups.size)) {
+      const key = stored.decode(...groups.copyKeys(range));
+      yield { length: range.length, key, value: groups.accumulators.results(range, THROW) };
     }
   }
 }

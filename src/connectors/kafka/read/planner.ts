@@ -21,8 +21,11 @@ interface Horizon {
 /** A backlog is worth a look at the size of its records from here on. */
 const WORTH_SAMPLING = 256;
 
-/** A run's first batches of a backlog are these parts of a full one, so that output comes soon. A window needs two. */
-const FIRST_PARTS = [0.2, 0.2, 0.5];
+/**
+ * A run's first batches of a backlog are these parts of a full one, so that output comes soon. The second is the
+ * smallest, since it gives the windows that the first has closed.
+ */
+const FIRST_PARTS = [0.2, 0.02, 0.5];
 
 /** Chooses a stream's batches. */
 export class Planner {

@@ -14,7 +14,7 @@ export interface BoundAggregate extends AggregateBinding {
 
 /** All of a node's aggregates, for groups that are numbered from 0. */
 export class Accumulators {
-  private readonly all: readonly Accumulator[];
+  private readonly all: Accumulator[];
   private capacity = 0;
 
   constructor(private readonly aggregates: readonly BoundAggregate[]) {
@@ -28,8 +28,15 @@ export class Accumulators {
   /** Makes sure that there are this many groups. */
   reserve(count: number): void {
     if (count <= this.capacity) return;
-    this.capacity = Math.max(count + (count >> 4), this.capacity * 2, FIRST_CAPACITY);
+    this.capacity = Math.max(count, this.capacity * 2, FIRST_CAPACITY);
     for (const accumulator of this.all) accumulator.grow(this.capacity);
+  }
+
+  clear(): void {
+    this.all.forEach((accumulator, index) => {
+      if (accumulator.clear !== undefined) accumulator.clear();
+      else (this.all[index] = this.aggregates[index].accumulator()).grow(this.capacity);
+    });
   }
 
   /** @param columns The arguments of each aggregate in turn. */

@@ -1,5 +1,4 @@
 import type { Chunk } from "../../../data/chunk";
-import { takeInts } from "../../../data/take";
 import type { OutputMode } from "../../../plan/nodes";
 import type { AggregateNode } from "../../../plan/stateful/nodes";
 import { Turns } from "../../../support/turns";
@@ -12,6 +11,7 @@ import { aggregateFacts, groupsLayout, resultChunk } from "./aggregation";
 import { Combiner } from "./combiner";
 import { GroupStore } from "./group-store";
 import { Groups } from "./groups";
+import { RecycledGroups } from "./recycled-groups";
 import { type Subtotal, totalOf } from "./subtotals";
 
 /** Aggregates by keys, one of which may be a tumbling or sliding window. */
@@ -25,6 +25,7 @@ export class Aggregate implements Stateful {
   private readonly combiner: Combiner;
   private readonly state: OperatorState;
   private readonly store: GroupStore;
+  private readonly total: RecycledGroups;
   /** What other threads have made of their part of the batch. */
   private readonly received: Subtotal[] = [];
   private readonly spills = new Turns();
@@ -42,6 +43,7 @@ export class Aggregate implements Stateful {
     this.followsWatermark = this.mode !== "complete";
     this.state = state;
     this.store = new GroupStore(state, aggregates, timeKey >= 0);
+    this.total = new RecycledGroups(aggregates);
     this.facts = { ...aggregateFacts(node), "time key": timeKey < 0 ? "" : String(timeKey + 1) };
     this.layout = groupsLayout(
       node,
@@ -56,7 +58,7 @@ export class Aggregate implements Stateful {
     this.spilled = false;
     const own = await combiner.combine(run, (subtotals) => this.spill(subtotals));
     const groups = await this.state.activity.time("updates", () =>
-      totalOf([...own.splice(0), ...this.received.splice(0)], combiner.aggregates),
+      totalOf([...own.splice(0), ...this.received.splice(0)], this.total),
     );
     // With no keys there is one group, even of no rows.
     if (this.node.keys.length === 0) groups.open(NO_BYTES);
@@ -80,7 +82,7 @@ export class Aggregate implements Stateful {
 
   private spill(subtotals: readonly Subtotal[]): Promise<void> {
     this.spilled = true;
-    return this.spills.take(() => this.save(totalOf(subtotals, this.combiner.aggregates), true));
+    return this.spills.take(() => this.save(totalOf(subtotals, this.total), true));
   }
 
   /** @param spilling Whether the batch has other groups than these, so that their keys must be noted for the end. */
@@ -109,10 +111,10 @@ export class Aggregate implements Stateful {
   }
 
   private async *results(all: AsyncIterable<Groups> | Iterable<Groups>, { batch }: Run): AsyncGenerator<Chunk> {
-    for await (const { keys, accumulators, size } of all) {
-      for (const groups of rangesOf(size)) {
-        const columns = this.combiner.keys.decode(keys.bytes, takeInts(keys.offsets, groups));
-        yield resultChunk(this.node, columns, accumulators, groups, batch.rejects);
+    for await (const groups of all) {
+      for (const range of rangesOf(groups.size)) {
+        const columns = this.combiner.keys.decode(...groups.copyKeys(range));
+        yield resultChunk(this.node, columns, groups.accumulators, range, batch.rejects);
       }
     }
   }

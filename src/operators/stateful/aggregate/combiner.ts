@@ -16,7 +16,8 @@ import { StoredKeys } from "../stored-keys";
 import { TUNING } from "../tuning";
 import type { BoundAggregate } from "./accumulators";
 import { boundAggregates } from "./aggregation";
-import { Groups } from "./groups";
+import type { Groups } from "./groups";
+import { RecycledGroups } from "./recycled-groups";
 import type { Subtotal } from "./subtotals";
 
 /** The most rows that sliding windows make of a chunk at once. */
@@ -33,8 +34,8 @@ export class Combiner {
   private readonly input: Operator;
   private readonly firstKey: number;
   private readonly late: LateRows;
-  /** The groups that each lane had in the last batch: a fair guess at the next. */
-  private lastSizes = new Map<string, number>();
+  /** For the lanes of a batch, in the order in which they come. */
+  private readonly memory: RecycledGroups[] = [];
 
   constructor(
     private readonly node: AggregateNode,
@@ -54,7 +55,8 @@ export class Combiner {
   }
 
   /**
-   * The batch's groups: those of each lane apart if the batch is divisible, and else all as one.
+   * The batch's groups: those of each lane apart if the batch is divisible, and else all as one. They last until the
+   * next call.
    *
    * @param spill Takes the groups so far, whenever they fill their memory.
    */
@@ -67,17 +69,17 @@ export class Combiner {
       const { lane = "", arena } = (batch.isDivisible && chunk.lineage?.input) || {};
       for (const part of this.partsOf(chunk)) {
         bytes -= lanes.get(lane)?.bytes ?? 0;
-        const groups = lanes.get(lane) ?? new Groups(this.aggregates, this.lastSizes.get(lane));
+        const groups = lanes.get(lane) ?? (this.memory[lanes.size] ??= new RecycledGroups(this.aggregates)).next();
         lanes.set(lane, groups);
         await this.meter.activity.time("updates", () => inArena(arena, () => this.add(groups, part, run)));
         if ((bytes += groups.bytes) < TUNING.workingBytes) continue;
         await spill(subtotals());
         lanes.clear();
-        this.lastSizes.clear();
+        this.memory.length = 0;
         bytes = 0;
       }
     }
-    this.lastSizes = new Map(Array.from(lanes, ([lane, { size }]) => [lane, size]));
+    this.memory.length = Math.min(this.memory.length, 2 * lanes.size);
     return subtotals();
   }
 

@@ -9,8 +9,9 @@ import { SECTION, sectionRange } from "../store/sections";
 import { TIME_BYTES, Timeline } from "../store/timeline";
 import { TUNING } from "../tuning";
 import type { BoundAggregate } from "./accumulators";
-import { Groups } from "./groups";
+import type { Groups } from "./groups";
 import { FORM, mergePacked, packGroup, PackedGroups } from "./packed-groups";
+import { RecycledGroups } from "./recycled-groups";
 
 /** A pane this small is packed however little of it a batch touches. */
 const FEW_GROUPS = 256;
@@ -33,15 +34,15 @@ interface Pane {
 export class GroupStore {
   private readonly timeline: Timeline;
   private readonly out = new ByteWriter();
-  /** How many groups were last read at once: a fair guess at the next. */
-  private lastRead = 0;
+  private readonly read: RecycledGroups;
 
   constructor(
     private readonly state: OperatorState,
-    private readonly aggregates: readonly BoundAggregate[],
+    aggregates: readonly BoundAggregate[],
     private readonly timed: boolean,
   ) {
     this.timeline = new Timeline(state, SECTION.entries);
+    this.read = new RecycledGroups(aggregates);
   }
 
   /** Merges what is stored of each group into it, and stores the result. */
@@ -69,6 +70,7 @@ export class GroupStore {
     }
   }
 
+  /** Here and in `evict`, groups last until the next are asked for. */
   all(): AsyncGenerator<Groups> {
     return this.groupsIn(this.state.scan(sectionRange(SECTION.entries)), false);
   }
@@ -132,12 +134,11 @@ export class GroupStore {
     for await (const page of pages) {
       let groups: Groups | undefined;
       for (const [index, [key, value]] of page.entries()) {
-        groups ??= new Groups(this.aggregates, this.lastRead);
+        groups ??= this.read.next();
         this.readEntry(key, value, groups);
         if (removes) this.state.change(key, value, undefined);
         if (groups.size < CHUNK_ROWS && index < page.length - 1) continue;
         if (removes) this.state.evicted(groups.size);
-        this.lastRead = groups.size;
         yield groups;
         groups = undefined;
       }

@@ -7,13 +7,11 @@ import { Accumulators, type BoundAggregate } from "./accumulators";
 
 /** Hash aggregation in memory. It knows nothing of the store: its accumulators give and take bytes. */
 export class Groups {
-  readonly keys: KeyTable;
+  readonly keys = new KeyTable();
   readonly accumulators: Accumulators;
 
-  constructor(aggregates: readonly BoundAggregate[], expected = 0) {
-    this.keys = new KeyTable(expected);
+  constructor(aggregates: readonly BoundAggregate[]) {
     this.accumulators = new Accumulators(aggregates);
-    this.accumulators.reserve(expected);
   }
 
   get size(): number {
@@ -22,6 +20,20 @@ export class Groups {
 
   get bytes(): number {
     return this.keys.memoryBytes + this.accumulators.bytes;
+  }
+
+  clear(): void {
+    this.keys.clear();
+    this.accumulators.clear();
+  }
+
+  /** A copy of the keys of a run of groups, and where each starts in it. */
+  copyKeys(groups: Int32Array): [bytes: Buffer, cursors: Int32Array] {
+    const { bytes, offsets } = this.keys;
+    const [first, end] = [groups[0], groups[0] + groups.length];
+    const cursors = offsets.slice(first, end);
+    for (let index = 0; index < cursors.length; index++) cursors[index] -= offsets[first];
+    return [Buffer.from(bytes.subarray(offsets[first], offsets[end])), cursors];
   }
 
   add(keys: EncodedRows, args: readonly Vector[]): void {

@@ -1,7 +1,7 @@
 import { ByteWriter } from "../../../data/byte-writer";
-import type { BoundAggregate } from "./accumulators";
 import { Groups } from "./groups";
 import { FORM, packGroup, PackedGroups } from "./packed-groups";
+import type { RecycledGroups } from "./recycled-groups";
 
 /** The groups of one lane's rows. */
 export interface Subtotal {
@@ -23,12 +23,9 @@ export function packSubtotal({ lane, groups }: Subtotal): Subtotal {
  * Merges lanes in the order of their names. So neither the thread that read a lane nor the order in which they were
  * fetched can change which row is the first, or how a sum of doubles rounds.
  */
-export function totalOf(subtotals: readonly Subtotal[], aggregates: readonly BoundAggregate[]): Groups {
+export function totalOf(subtotals: readonly Subtotal[], memory: RecycledGroups): Groups {
   if (subtotals.length === 1 && subtotals[0].groups instanceof Groups) return subtotals[0].groups;
-  const total = new Groups(
-    aggregates,
-    subtotals.reduce((sum, { groups }) => sum + groups.size, 0),
-  );
+  const total = memory.next();
   // What is merged counts as earlier, so the last lane goes in first.
   for (const { groups } of subtotals.toSorted((a, b) => (a.lane < b.lane ? 1 : -1))) {
     if (groups instanceof Groups) total.mergeAll(groups);

@@ -21,10 +21,15 @@ export class EntryCache {
   }
 
   set(key: Buffer, value: Buffer | null): void {
-    this.recent.set(key.toString("latin1"), value);
-    this.recentBytes += OVERHEAD_BYTES + key.length + (value?.length ?? 0);
+    const name = key.toString("latin1");
+    this.recentBytes += sizeOf(key, value) - sizeOf(key, this.recent.get(name));
+    this.recent.set(name, value);
     if (this.recentBytes <= TUNING.cacheBytes / 2) return;
     [this.older, this.olderBytes] = [this.recent, this.recentBytes];
     [this.recent, this.recentBytes] = [new Map<string, Buffer | null>(), 0];
   }
+}
+
+function sizeOf(key: Buffer, value: Buffer | null | undefined): number {
+  return value === undefined ? 0 : OVERHEAD_BYTES + key.length + (value?.length ?? 0);
 }

@@ -5,6 +5,7 @@ import { copyBytes, type EncodedRows } from "../../../data/encoding/row-encoder"
 
 const FIRST_CAPACITY = 64;
 const USUAL_KEY_BYTES = 16;
+const SPARSENESS = 16;
 const ODD_MULTIPLIER = 0x9e3779b1 | 0;
 /** Differs between processes, so that no input is slow every time. Nothing stored or emitted depends on it. */
 const SEED = randomInt(2 ** 31);
@@ -13,22 +14,13 @@ const SEED = randomInt(2 ** 31);
 export class KeyTable {
   size = 0;
   /** Key `n` lies in `bytes` from `offsets[n]` up to `offsets[n + 1]`. */
-  offsets: Int32Array;
+  offsets = new Int32Array(FIRST_CAPACITY + 1);
   /** Pairs of a hash and a key's number plus one. At most half are in use. */
-  private slots: Int32Array;
-  private readonly arena: ByteWriter;
-  private arenaView: DataView;
+  private slots = new Int32Array(FIRST_CAPACITY * 4);
+  private readonly arena = new ByteWriter(FIRST_CAPACITY * USUAL_KEY_BYTES);
+  private arenaView = this.arena.dataView;
 
-  /** @param expected How many keys to make room for at once, which saves moving them as the table grows. */
-  constructor(expected = 0) {
-    const capacity = 2 ** Math.ceil(Math.log2(Math.max(expected + 1, FIRST_CAPACITY)));
-    this.arena = new ByteWriter(capacity * USUAL_KEY_BYTES);
-    this.arenaView = this.arena.dataView;
-    this.offsets = new Int32Array(capacity + 1);
-    this.slots = new Int32Array(capacity * 4);
-  }
-
-  /** A key's bytes never change, so vectors may point into this. */
+  /** A key's bytes do not change until `clear`, so vectors may point into this. */
   get bytes(): Buffer {
     return this.arena.bytes;
   }
@@ -39,6 +31,16 @@ export class KeyTable {
 
   get memoryBytes(): number {
     return this.arena.length + this.slots.byteLength + this.offsets.byteLength;
+  }
+
+  /** Whether it has far more room than its keys need, so that clearing it would cost more than they did. */
+  get isSparse(): boolean {
+    return this.offsets.length > SPARSENESS * (this.size + FIRST_CAPACITY);
+  }
+
+  clear(): void {
+    this.slots.fill(0);
+    this.size = this.arena.length = 0;
   }
 
   key(id: number): Buffer {

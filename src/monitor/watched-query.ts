@@ -21,7 +21,7 @@ export interface Sample {
   readonly batchMs: number;
 }
 
-export const SAMPLES_KEPT = 300;
+const SAMPLES_KEPT = 300;
 
 /** What the monitor knows of a query, over all its runs in this process. */
 export class WatchedQuery {

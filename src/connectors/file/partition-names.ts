@@ -1,5 +1,5 @@
 /** Stands for a null or empty value, as in Hive and Spark. */
-export const DEFAULT_PARTITION = "__HIVE_DEFAULT_PARTITION__";
+const DEFAULT_PARTITION = "__HIVE_DEFAULT_PARTITION__";
 
 // eslint-disable-next-line no-control-regex -- They are what must be escaped.
 const SPECIAL = process.platform === "win32" ? /[\0-\x1f"#%'*/:=?\\\x7f{[\]^ <>|]/g : /[\0-\x1f"#%'*/:=?\\\x7f{[\]^]/g;

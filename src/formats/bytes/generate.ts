@@ -1,5 +1,5 @@
 /** Fields to one generated function. V8 does not optimize a function that is much longer. */
-export const FIELDS_PER_FUNCTION = 24;
+const FIELDS_PER_FUNCTION = 24;
 
 /** Gives the name by which generated code reaches a value. */
 export type Refer = (value: object) => string;

@@ -20,7 +20,7 @@ export interface Message {
   readonly schema?: ConnectSchema;
 }
 
-export const NO_MESSAGE: Message = { payload: null };
+const NO_MESSAGE: Message = { payload: null };
 
 const KEPT_WRAPPERS = 16;
 const SCHEMA = Buffer.from("schema");

@@ -37,7 +37,7 @@ export function printGroupKeys({ keys, window }: AggregateNode): string[] {
   });
 }
 
-export function printAggregate({ name, args, distinct }: AggregateCall): string {
+function printAggregate({ name, args, distinct }: AggregateCall): string {
   const list = args.length === 0 ? "*" : args.map((arg) => printExpression(arg)).join(", ");
   return `${name}(${distinct ? "DISTINCT " : ""}${list})`;
 }
@@ -46,7 +46,7 @@ export function printJoinKey({ left, right, nullSafe }: JoinKey): string {
   return `${printExpression(left)} ${nullSafe ? "<=>" : "="} ${printExpression(right)}`;
 }
 
-export function printSortKey({ expression, descending, nullsFirst }: SortKey): string {
+function printSortKey({ expression, descending, nullsFirst }: SortKey): string {
   return `${printExpression(expression)} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
 }
 

@@ -47,7 +47,7 @@ function readPem(reader: OptionReader, names: readonly string[], label: string):
  *
  * @param subject Names the setting in an error, which never quotes it unless it is a path: it may be a key.
  */
-export function loadPem(pathOrText: string, label: string, subject: string): string {
+function loadPem(pathOrText: string, label: string, subject: string): string {
   const isText = pathOrText.includes("-----");
   // Dropping zero bytes reads a file that was saved as UTF-16.
   const text = isText ? pathOrText : readFile(pathOrText, subject).replaceAll("\0", "");

@@ -33,7 +33,9 @@ function startWorker(): Worker {
   const extension = extname(__filename);
   // The tests run the sources, which a new thread cannot load unaided.
   const options = extension === ".ts" ? { execArgv: ["--require", "tsx/cjs"] } : {};
-  return new Worker(join(__dirname, `worker${extension}`), options);
+  // Half of the default, since a worker makes few objects.
+  const resourceLimits = { maxYoungGenerationSizeMb: 24 };
+  return new Worker(join(__dirname, `worker${extension}`), { ...options, resourceLimits });
 }
 
 /** Runs plans on the Spark cluster at this connection string. */

@@ -12,7 +12,7 @@ export class Database {
       valueEncoding: "buffer",
       createIfMissing: create,
       // Larger than the default, since each flush of it is compacted into most of the tables below.
-      writeBufferSize: 16 * MIB,
+      writeBufferSize: 8 * MIB,
     });
     await level.open();
     return new Database(level);

@@ -49,8 +49,11 @@ export class Topics {
     return ends.reduce((sum, end) => sum + end, 0);
   }
 
-  delete(topic: string): Promise<void> {
-    return deleteTopic(this.cluster, topic);
+  /** With the topics that Kafka Streams has named after it. */
+  async delete(topic: string): Promise<void> {
+    for (const { name } of await listTopics(this.cluster)) {
+      if (name === topic || name.startsWith(`${topic}-`)) await deleteTopic(this.cluster, name);
+    }
   }
 
   close(): void {

@@ -23,6 +23,7 @@ export { fromXml, schemaOfXml, toXml, Xml, type XmlOptions } from "./api/formats
 export { createDataFrame, Freshet, read, readStream, streams } from "./api/freshet";
 export * from "./api/functions";
 export type { GroupedData } from "./api/grouped-data";
+export * from "./api/orders";
 export type { StreamingQueryManager } from "./api/query-manager";
 export type { StatefulProcessorHandle } from "./api/processor/handle";
 export type { ExpiredTimerInfo, StatefulProcessor, TimerValues } from "./api/processor/stateful-processor";

@@ -54,6 +54,22 @@ export function mean<const C extends ColumnLike>(column: C): Aggregate<Mean<Type
   return apply("avg", column);
 }
 
+/**
+ * As `sum`, but null if it overflows.
+ * @example trySum("amount")
+ */
+export function trySum<const C extends ColumnLike>(column: C): Aggregate<Total<TypeOf<C>> | null, C> {
+  return apply("try_sum", column);
+}
+
+/**
+ * As `avg`, but null if it overflows.
+ * @example tryAvg("amount")
+ */
+export function tryAvg<const C extends ColumnLike>(column: C): Aggregate<Mean<TypeOf<C>> | null, C> {
+  return apply("try_avg", column);
+}
+
 /** @example min("amount") */
 export function min<const C extends ColumnLike>(column: C): Aggregate<TypeOf<C> | null, C> {
   return apply("min", column);

@@ -78,6 +78,20 @@ describe("aggregates", () => {
     await expect(large.select(f.sum("v")).collect()).rejects.toEqual(failure("ARITHMETIC_OVERFLOW", /BIGINT/));
   });
 
+  test("try_sum and try_avg give null for the group that overflows, and for no other", async () => {
+    const most = "9".repeat(38);
+    const rows = [
+      ["a", 2n ** 63n - 1n, most],
+      ["a", 1n, most],
+      ["b", 2n, "3"],
+    ];
+    const groups = createDataFrame(rows, "k STRING, v BIGINT, d DECIMAL(38,0)").groupBy("k");
+    expect(await rowsOf(groups.agg(f.trySum("v"), f.trySum("d"), f.tryAvg("d")))).toEqual([
+      ["a", null, null, null],
+      ["b", 2n, "3", "3.0000"],
+    ]);
+  });
+
   test.each([
     [20, [20n, 20n, 20n]],
     [100, [103n, 99n, 104n]],
@@ -230,6 +244,10 @@ test("dropDuplicates keeps first rows, within a watermark too", async () => {
 
 test("orderBy places nulls as Spark does, and sees aggregates and columns just dropped", async () => {
   expect((await inOrder(events.select("n").orderBy(col("n").desc()))).flat()).toEqual([5, 2, 2, 1, null]);
+  for (const name of ["asc", "ascNullsLast", "desc", "descNullsFirst"] as const) {
+    const sorted = (key: f.Column) => inOrder(events.select("n").orderBy(key));
+    expect(await sorted(f[name]("n"))).toEqual(await sorted(col("n")[name]()));
+  }
   expect((await inOrder(events.select("n").orderBy(expr("k"), expr("t").desc()))).flat()).toEqual([5, 2, 2, 1, null]);
   expect(await inOrder(events.groupBy("k").sum("n").orderBy(expr("sum(n)"), "k").limit(2))).toEqual([
     ["y", null],

@@ -51,7 +51,7 @@ class DoubleSum extends CellAccumulator {
 
 /** Cells: the count, and the sum's high and low words. The high one has room to overflow, so that it shows. */
 class LongSum extends CellAccumulator {
-  constructor() {
+  constructor(private readonly lenient: boolean) {
     super(3);
   }
 
@@ -70,14 +70,18 @@ class LongSum extends CellAccumulator {
   }
 
   results(groups: Int32Array, faults: RowFaults): Vector {
-    const vector = longVector(groups.length, this.nullsBelow(1, groups));
+    const vector = longVector(groups.length, null);
+    let nulls = this.nullsBelow(1, groups);
     for (let row = 0; row < groups.length; row++) {
       const high = this.cells[3 * groups[row] + 1];
-      if (high !== (high | 0)) faults.fail(row, overflow("sum", BIGINT));
+      if (high !== (high | 0)) {
+        if (this.lenient) (nulls ??= new Uint8Array(groups.length))[row] = 1;
+        else faults.fail(row, overflow("sum", BIGINT));
+      }
       vector.words[2 * row + 1] = high;
       vector.words[2 * row] = this.cells[3 * groups[row] + 2];
     }
-    return vector;
+    return { ...vector, nulls };
   }
 
   private take(group: number, count: number, high: number, low: number): void {
@@ -97,12 +101,13 @@ function overflow(name: string, type: DataType): DataError {
 }
 
 /** The sum or mean of decimals or intervals, in whole units. */
-function exact(name: "sum" | "avg", input: DataType, type: DataType): AggregateBinding {
+function exact(name: "sum" | "avg", input: DataType, type: DataType, lenient: boolean): AggregateBinding {
   const shift = powerOfTen(type.kind === "decimal" && input.kind === "decimal" ? type.scale - input.scale : 0);
+  const misfit = (): DataError | null => (lenient ? null : overflow(name, type));
   const fit = (result: bigint): Value | DataError => {
-    if (type.kind === "decimal") return fitsPrecision(result, type.precision) ? result : overflow(name, type);
-    if (type.kind === "dayTimeInterval") return fitsLong(result) ? result : overflow(name, type);
-    return BigInt.asIntN(32, result) === result ? Number(result) : overflow(name, type);
+    if (type.kind === "decimal") return fitsPrecision(result, type.precision) ? result : misfit();
+    if (type.kind === "dayTimeInterval") return fitsLong(result) ? result : misfit();
+    return BigInt.asIntN(32, result) === result ? Number(result) : misfit();
   };
   // The total is stored as two halves, since on the way it may pass what any one decimal holds.
   const half = field("half", decimalType(MAX_PRECISION));
@@ -124,16 +129,16 @@ function exact(name: "sum" | "avg", input: DataType, type: DataType): AggregateB
   return { type, skipsNulls: [0], accumulator };
 }
 
-function bindTotal(name: "sum" | "avg", value: Argument): AggregateBinding {
+function bindTotal(name: "sum" | "avg", value: Argument, lenient = false): AggregateBinding {
   const { type } = value;
   if (type.kind === "decimal") {
     const [whole, fraction] = name === "sum" ? [10, 0] : [4, 4];
     const bounded = (digits: number): number => Math.min(digits, MAX_PRECISION);
-    return exact(name, type, decimalType(bounded(type.precision + whole), bounded(type.scale + fraction)));
+    return exact(name, type, decimalType(bounded(type.precision + whole), bounded(type.scale + fraction)), lenient);
   }
-  if (isInterval(type)) return exact(name, type, name === "sum" ? type : withAllUnits(type));
+  if (isInterval(type)) return exact(name, type, name === "sum" ? type : withAllUnits(type), lenient);
   if (name === "sum" && isIntegral(type)) {
-    return { type: BIGINT, skipsNulls: [0], accumulator: () => new LongSum() };
+    return { type: BIGINT, skipsNulls: [0], accumulator: () => new LongSum(lenient) };
   }
   if (!castsImplicitly(type, DOUBLE)) throw wrongType(name, "numbers or intervals", value);
   return { type: DOUBLE, casts: [DOUBLE], skipsNulls: [0], accumulator: () => new DoubleSum(name === "avg") };
@@ -155,4 +160,11 @@ export const SUMS: readonly AggregateDefinition[] = [
     arity: [1, 1],
     bind: ([value]) => bindTotal("avg", value),
   },
+  ...(["sum", "avg"] as const).map((name): AggregateDefinition => ({
+    name: `try_${name}`,
+    signature: `try_${name}(value)`,
+    summary: `As \`${name}\`, but NULL where that overflows.`,
+    arity: [1, 1],
+    bind: ([value]) => bindTotal(name, value, true),
+  })),
 ];

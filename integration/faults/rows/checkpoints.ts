@@ -46,7 +46,8 @@ describe("a job is refused, with the way out, and repeats nothing,", () => {
     ]),
   )("if the marker has expired and the last batch %s", async (_, api, side, ruling) => {
     const transactionalId = uniqueName("job");
-    const trial = await rig.trial({ workload: "join", sink: "kafka", options: { transactionalId } });
+    // With a watermark, the batch that is caught might be one with no data, and so with no output to be in doubt.
+    const trial = await rig.trial({ workload: "copy", sink: "kafka", options: { transactionalId } });
     const job = await trial.warmUp();
     await rig.catchAt(trial, api, side);
     await job.kill();
